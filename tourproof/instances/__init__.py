@@ -1,0 +1,1 @@
+"""The problem, its file formats and a generator."""

@@ -1,0 +1,277 @@
+"""The problem: a depot, stops with time windows, and what each arc takes and costs."""
+
+import copy
+import hashlib
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from tourproof.errors import InputError, quoted
+from tourproof.instances.arrays import to_ticks
+from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding, euclidean_distances
+from tourproof.instances.ticks import (
+    LARGEST,
+    NEVER,
+    IntArray,
+    Number,
+    Ticks,
+    coarsest,
+    from_numbers,
+    to_decimal,
+    too_large,
+)
+
+MOST_STOPS = 5000
+
+Label = int | str
+
+
+def require_size(nodes: int) -> None:
+    if nodes < 1:
+        raise InputError("an instance needs at least a depot")
+    if nodes - 1 > MOST_STOPS:
+        raise InputError(f"{nodes - 1:,} stops and a depot exceed the limit of {MOST_STOPS:,} stops")
+
+
+class Instance:
+    """An immutable instance. Position 0 is the depot.
+
+    Arguments are in the caller's units. The attributes are read-only int64 arrays of ticks, and
+    `scale` ticks make one unit.
+
+    Args:
+        travel: The square matrix of travel times. Its diagonal is ignored.
+        windows: An (opening, closing) pair for each position. None or infinity never closes.
+        service: Each position's service time, which is added to the arcs that leave it.
+        costs: The matrix that the `travel` objective sums, where it is not `travel` itself.
+        labels: A name or number for each position.
+        coordinates: An (x, y) pair for each position, for maps.
+        rounding: How to round floats, such as "round:6". Without it, a float stands for the
+            number that it prints as.
+        notes: Remarks to show with every result.
+    """
+
+    times: IntArray
+    costs: IntArray
+    opens: IntArray
+    closes: IntArray
+    service: IntArray
+    decimals: int
+    labels: tuple[Label, ...]
+    name: str
+    notes: tuple[str, ...]
+    rounding: str | None
+    points: Ticks | None
+    """The coordinates, on a scale of their own."""
+    euclidean: bool
+    """Whether the arcs are the rounded distances between the points."""
+    departure: int | None
+    """The departure time in ticks, if it was fixed."""
+
+    def __init__(
+        self,
+        travel: Any,
+        windows: Any,
+        *,
+        service: Any = None,
+        costs: Any = None,
+        labels: Sequence[Label] | None = None,
+        coordinates: Any = None,
+        rounding: str | None = None,
+        name: str = "",
+        notes: Sequence[str] = (),
+    ) -> None:
+        rule = None if rounding is None else Rounding.named(rounding)
+        window_ticks = to_ticks(windows, "windows", rule, endless=True)
+        if window_ticks.values.ndim != 2 or window_ticks.values.shape[1] != 2:
+            raise InputError("windows: expected an (opening, closing) pair for each position")
+        size = len(window_ticks.values)
+        require_size(size)
+        parts = {
+            "windows": window_ticks,
+            "service": _checked([0] * size if service is None else service, "service", size, rule),
+            "travel": _checked(travel, "travel", size, rule),
+        }
+        if costs is not None:
+            parts["costs"] = _checked(costs, "costs", size, rule)
+        decimals = max(part.decimals for part in parts.values())
+        arrays, decimals = coarsest([part.at(decimals) for part in parts.values()], decimals)
+        limits, service_times, times, cost_matrix = *arrays[:3], arrays[-1]
+        if service_times.any():
+            times = times + service_times[:, None]
+            np.fill_diagonal(times, 0)
+        self._set(
+            times=times,
+            costs=cost_matrix,
+            opens=limits[:, 0].copy(),
+            closes=limits[:, 1].copy(),
+            service=service_times,
+            decimals=decimals,
+            labels=_checked_labels(labels, size),
+            name=str(name),
+            notes=tuple(notes),
+            rounding=None if rule is None else str(rule),
+            points=None if coordinates is None else _points(coordinates, size),
+            euclidean=False,
+            departure=None,
+        )
+        self._require_valid_windows()
+        self._require_room_for_sums()
+
+    @classmethod
+    def from_coordinates(
+        cls,
+        coordinates: Any,
+        windows: Any,
+        *,
+        service: Any = None,
+        rounding: str = DEFAULT_ROUNDING,
+        labels: Sequence[Label] | None = None,
+        name: str = "",
+        notes: Sequence[str] = (),
+    ) -> "Instance":
+        """An arc costs its Euclidean distance, and takes that plus the service at its origin."""
+        rule = Rounding.named(rounding)
+        # Floats of any length are welcome here, but the rounding is not meant for short ones.
+        fine = Rounding("round", max(rule.decimals, 6))
+        window_ticks = to_ticks(windows, "windows", fine, endless=True)
+        points = _points(coordinates, len(np.atleast_1d(window_ticks.values)))
+        require_size(len(points.values))
+        instance = cls(
+            euclidean_distances(points, rule),
+            window_ticks,
+            service=None if service is None else to_ticks(service, "service", fine),
+            labels=labels,
+            coordinates=points,
+            rounding=rounding,
+            name=name,
+            notes=notes,
+        )
+        instance._set(euclidean=True)
+        return instance
+
+    @property
+    def size(self) -> int:
+        """The number of positions, the depot included."""
+        return len(self.opens)
+
+    @property
+    def scale(self) -> int:
+        return int(10**self.decimals)
+
+    @property
+    def fingerprint(self) -> str:
+        """A digest of the numbers alone, so it survives renaming and reformatting."""
+        digest = hashlib.sha256(f"{self.size} {self.decimals} {self.departure}".encode())
+        for array in (self.times, self.costs, self.opens, self.closes):
+            digest.update(np.ascontiguousarray(array, "<i8").data)
+        return digest.hexdigest()[:32]
+
+    def to_units(self, ticks: int) -> Decimal:
+        return to_decimal(ticks, self.decimals)
+
+    def departing_at(self, time: Number | None) -> "Instance":
+        """The same instance with the departure fixed. None changes nothing."""
+        if time is None:
+            return self
+        try:
+            departure = from_numbers([time])
+        except InputError as error:
+            raise InputError(f"departure time: {error.cause}") from None
+        decimals = max(self.decimals, departure.decimals)
+        fixed = copy.copy(self)
+        for field in ("times", "costs", "opens", "closes", "service"):
+            fixed._set(**{field: Ticks(getattr(self, field), self.decimals).at(decimals)})
+        ticks = int(departure.at(decimals)[0])
+        if not fixed.opens[0] <= ticks <= fixed.closes[0]:
+            raise InputError(f"the departure at {time} is outside the depot's window")
+        opens = fixed.opens.copy()
+        opens[0] = ticks
+        fixed._set(opens=opens, decimals=decimals, departure=ticks)
+        fixed._require_room_for_sums()
+        return fixed
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("an Instance is immutable")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("an Instance is immutable")
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        self._set(**state)
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name!r}: a depot and {self.size - 1} stops>"
+
+    def _set(self, **fields: object) -> None:
+        for value in fields.values():
+            array = value.values if isinstance(value, Ticks) else value
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False
+        self.__dict__.update(fields)
+
+    def _require_valid_windows(self) -> None:
+        for label, opens, closes in zip(self.labels, self.opens, self.closes, strict=True):
+            try:
+                require_window(int(opens), int(closes), self.decimals)
+            except InputError as error:
+                raise InputError(f"stop {quoted(label)}: {error.cause}") from None
+
+    def _require_room_for_sums(self) -> None:
+        arc = int(max(self.times.max(), self.costs.max()))
+        opening = int(self.opens.max())
+        if opening + arc * (self.size + 1) > LARGEST:
+            raise too_large(self.to_units(max(arc, opening)), self.decimals)
+
+
+def require_window(opens: int, closes: int, decimals: int) -> None:
+    if opens == NEVER:
+        raise InputError("the window never opens")
+    if min(opens, closes) < 0:
+        raise InputError(f"negative time {to_decimal(min(opens, closes), decimals):f}")
+    if closes < opens:
+        raise InputError(
+            f"the window closes at {to_decimal(closes, decimals):f}, "
+            f"before it opens at {to_decimal(opens, decimals):f}"
+        )
+
+
+def _checked(data: Any, what: str, size: int, rounding: Rounding | None) -> Ticks:
+    """Service times or a matrix, of the right shape and not negative."""
+    shape = (size,) if what == "service" else (size, size)
+    if isinstance(data, np.ndarray) and data.shape == (size, size):
+        # The diagonal means nothing, and is often infinite.
+        data = data.copy()
+        np.fill_diagonal(data, 0)
+    values, decimals = to_ticks(data, what, rounding)
+    if values.shape != shape:
+        raise InputError(f"{what}: {size} windows call for the shape {shape}, not {values.shape}")
+    if values.ndim == 2 and values.diagonal().any():
+        np.fill_diagonal(values, 0)
+    if values.min() < 0:
+        place = [int(index) for index in np.unravel_index(values.argmin(), shape)]
+        raise InputError(f"{what}{place} is negative: {to_decimal(values.min(), decimals):f}")
+    return Ticks(values, decimals)
+
+
+def _checked_labels(labels: Sequence[Label] | None, size: int) -> tuple[Label, ...]:
+    if labels is None:
+        return tuple(range(size))
+    plain = tuple(int(it) if isinstance(it, int | np.integer) else str(it) for it in labels)
+    if len(plain) != size:
+        raise InputError(f"labels: expected {size}, one for each window, found {len(plain)}")
+    seen: set[str] = set()
+    for label in map(str, plain):
+        if label in seen:
+            raise InputError(f"labels: {quoted(label)} is used twice")
+        seen.add(label)
+    return plain
+
+
+def _points(coordinates: Any, size: int) -> Ticks:
+    points = to_ticks(coordinates, "coordinates", Rounding("round", 8))
+    if points.values.shape != (size, 2):
+        raise InputError(f"coordinates: expected {size} (x, y) pairs, one for each window")
+    return points

@@ -1,0 +1,61 @@
+"""The matrix format of López-Ibáñez and Blum: the node count, the matrix, then the windows."""
+
+from tourproof.errors import InputError
+from tourproof.instances.instance import Instance, require_size
+from tourproof.instances.source import (
+    Row,
+    Source,
+    finest,
+    parse_whole,
+    parse_window,
+    require_times,
+    table,
+)
+from tourproof.instances.ticks import NEVER, is_number, parse_row
+
+
+def looks_like_matrix(first_line: str) -> bool:
+    return is_number(first_line)
+
+
+def read_matrix(source: Source, name: str, rounding: str | None) -> Instance:
+    """`rounding` has nothing to act on here, since the file gives every arc."""
+    size = parse_whole(source.take("the number of nodes"), "the number of nodes")
+    require_size(size)
+    rows = [_matrix_row(source, origin, size) for origin in range(size)]
+    windows = [_window(source, node, size) for node in range(size)]
+    if source.peek() is not None:
+        source.take()
+        raise InputError(f"the file goes on after the last of its {size} windows")
+    decimals = finest(rows, windows)
+    return Instance(table(rows, decimals, size + 1), table(windows, decimals), name=name)
+
+
+def _matrix_row(source: Source, origin: int, size: int) -> Row:
+    what = f"row {origin + 1} of the {size} in the matrix"
+    row = parse_row(source.take(what))
+    if len(row.values) != size:
+        raise InputError(f"{what} has {len(row.values)} entries, not {size}")
+    row.values[origin] = 0
+    return source.line, require_times(row)
+
+
+def _window(source: Source, node: int, size: int) -> Row:
+    what = f"window {node + 1} of {size}"
+    fields = source.take(what).split()
+    if len(fields) != 2:
+        raise InputError(f"{what} needs an opening and a closing time, not {len(fields)} entries")
+    return source.line, parse_window(fields)
+
+
+def format_matrix(instance: Instance) -> str:
+    """The instance as the text of a matrix file."""
+    if instance.costs is not instance.times and (instance.costs != instance.times).any():
+        raise InputError("the matrix format cannot hold costs that differ from the times")
+
+    def line(ticks: list[int]) -> str:
+        return " ".join("inf" if it == NEVER else f"{instance.to_units(it):f}" for it in ticks)
+
+    windows = zip(instance.opens.tolist(), instance.closes.tolist(), strict=True)
+    lines = [line(row.tolist()) for row in instance.times] + [line(list(it)) for it in windows]
+    return "\n".join([str(instance.size), *lines, ""])

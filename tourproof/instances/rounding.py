@@ -1,0 +1,67 @@
+"""Named roundings, and Euclidean distances rounded without error."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from tourproof.errors import InputError, quoted
+from tourproof.instances.ticks import IntArray, Ticks, to_decimal, too_large
+
+EXACT = "exact"
+DEFAULT_ROUNDING = "round:6"
+
+# Below this, a double's square root is within a unit or two of the integer one.
+_LARGEST_ROOT = 1 << 51
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """`floor:K`, `round:K` (halves go up) or `ceil:K`, to K decimals."""
+
+    mode: str
+    decimals: int
+
+    @classmethod
+    def named(cls, name: str) -> "Rounding":
+        text = str(name).strip().lower()
+        if match := re.fullmatch(r"(floor|round|ceil):(\d|1[0-2])", text, re.ASCII):
+            return cls(match[1], int(match[2]))
+        if text == EXACT:
+            raise InputError("only check can use exact distances; to solve, take round:6")
+        raise InputError(
+            f"unknown rounding {quoted(name)}; write floor:K, round:K or ceil:K, "
+            "with K from 0 to 12 decimals"
+        )
+
+    def __str__(self) -> str:
+        return f"{self.mode}:{self.decimals}"
+
+
+def euclidean_distances(points: Ticks, rounding: Rounding) -> Ticks:
+    """The matrix of rounded distances between rows of coordinates."""
+    decimals = max(points.decimals, rounding.decimals)
+    # Doubled, so that the halves which `round` needs are whole numbers.
+    doubled = 2 * Ticks(points.values - points.values.min(axis=0), points.decimals).at(decimals)
+    if doubled.max() * doubled.shape[1] > _LARGEST_ROOT:
+        raise too_large(to_decimal(int(doubled.max()) // 2, decimals), decimals)
+    step = 2 * 10 ** (decimals - rounding.decimals)
+    distances = np.empty((len(doubled), len(doubled)), np.int64)
+    for origin, point in enumerate(doubled):
+        root, inexact = _integer_lengths(doubled - point)
+        shift = {"floor": 0, "round": step // 2, "ceil": step - 1 + inexact}[rounding.mode]
+        distances[origin] = (root + shift) // step
+    return Ticks(distances, rounding.decimals)
+
+
+def _integer_lengths(offsets: IntArray) -> tuple[IntArray, IntArray]:
+    """The integer square root of each row's sum of squares, and 1 where it has a remainder."""
+    root = np.sqrt(np.square(offsets, dtype=np.float64).sum(axis=1)).astype(np.int64)
+    # The squares may wrap around, but the true remainder is small, so it comes out exact.
+    square = np.square(offsets).sum(axis=1)
+    while True:
+        remainder = square - root * root
+        correction = (remainder > 2 * root).astype(np.int64) - (remainder < 0)
+        if not correction.any():
+            return root, (remainder > 0).astype(np.int64)
+        root += correction

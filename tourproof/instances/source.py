@@ -1,0 +1,101 @@
+"""A cursor over a file's lines, so that each error can name its place."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from tourproof.errors import InputError, quoted
+from tourproof.files import FilePath, numbered_lines
+from tourproof.instances.instance import require_window
+from tourproof.instances.ticks import (
+    LARGEST,
+    Ticks,
+    from_numbers,
+    is_number,
+    to_decimal,
+    too_large,
+)
+
+Row = tuple[int, Ticks]
+"""A line's number, and the numbers on it."""
+
+
+class Source:
+    """The lines of a file, without blank lines and `#` comments."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.path = path
+        self.line = 1
+        self._lines = (
+            (number, content)
+            for number, text in numbered_lines(path)
+            if (content := text.partition("#")[0].rstrip())
+        )
+        self._ahead = next(self._lines, None)
+
+    def peek(self) -> str | None:
+        return None if self._ahead is None else self._ahead[1]
+
+    def take(self, expected: str = "a line") -> str:
+        if self._ahead is None:
+            raise InputError(f"the file ends here, without {expected}")
+        self.line, text = self._ahead
+        self._ahead = next(self._lines, None)
+        return text
+
+    def __iter__(self) -> Iterator[str]:
+        while self._ahead is not None:
+            yield self.take()
+
+    @contextmanager
+    def locating_errors(self) -> Iterator[None]:
+        """Add the file and the current line to errors that name no file."""
+        try:
+            yield
+        except InputError as error:
+            if error.path is not None:
+                raise
+            raise InputError(error.cause, self.path, error.line or self.line) from None
+
+
+def parse_whole(text: str, what: str) -> int:
+    if is_number(text):
+        values, decimals = from_numbers([text])
+        if decimals == 0:
+            return int(values[0])
+    raise InputError(f"expected {what}, found {quoted(text)}")
+
+
+def parse_window(fields: list[str]) -> Ticks:
+    window = from_numbers(fields, endless=True)
+    require_window(int(window.values[0]), int(window.values[1]), window.decimals)
+    return window
+
+
+def require_times(row: Ticks) -> Ticks:
+    if row.values.min() < 0:
+        raise InputError(f"negative time {to_decimal(row.values.min(), row.decimals):f}")
+    return row
+
+
+def finest(*tables: list[Row]) -> int:
+    return max((row.decimals for table in tables for _, row in table), default=0)
+
+
+def joined(rows: list[Row], decimals: int, terms: int = 0) -> Ticks:
+    """The rows end to end on one scale, with room to add up `terms` of their numbers."""
+    scaled = []
+    for line, row in rows:
+        try:
+            scaled.append(row.at(decimals))
+            if terms and int(scaled[-1].max()) * terms > LARGEST:
+                raise too_large(to_decimal(row.values.max(), row.decimals), decimals)
+        except InputError as error:
+            raise InputError(error.cause, line=line) from None
+    return Ticks(np.concatenate(scaled), decimals)
+
+
+def table(rows: list[Row], decimals: int, terms: int = 0) -> Ticks:
+    """Rows of equal length as a matrix on one scale."""
+    return Ticks(joined(rows, decimals, terms).values.reshape(len(rows), -1), decimals)

@@ -1,0 +1,133 @@
+"""Checking routes against every rule."""
+
+from collections import Counter
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from tourproof.errors import InputError, quoted
+from tourproof.instances.instance import Instance, Label
+from tourproof.instances.objective import Objective
+from tourproof.instances.rounding import EXACT
+from tourproof.instances.ticks import NEVER, Number, to_decimal
+from tourproof.validate.claims import Claim
+from tourproof.validate.replay import Replay, replay, replay_unrounded
+from tourproof.validate.report import Report, Violation, Visit
+from tourproof.validate.solutions import Solution
+
+Routes = Solution | Iterable[Iterable[int]] | Iterable[int]
+
+
+def check(
+    instance: Instance,
+    routes: Routes,
+    *,
+    objective: str | None = None,
+    claimed: Number | None = None,
+    depart: Number | None = None,
+    exact: bool = False,
+) -> Report:
+    """Replay routes exactly, and list every violation with its size.
+
+    Args:
+        routes: Lists of positions without the depot, one such list, or a solution from
+            `read_solution`, whose objective, value and departure then serve as defaults.
+        claimed: A value to compare with. Pass text to keep its printed digits.
+        depart: A fixed departure time.
+        exact: Use unrounded distances, for an instance from coordinates.
+    """
+    solution = routes if isinstance(routes, Solution) else Solution(_positions(routes))
+    goal = Objective.named(objective or solution.objective)
+    if claimed is None and solution.objective in (None, goal):
+        claimed = solution.value
+    claim = None if claimed is None else Claim.of(claimed)
+    instance = instance.departing_at(solution.depart if depart is None else depart)
+    if exact and not instance.euclidean:
+        raise InputError("exact distances need coordinates, but this instance gives a matrix")
+
+    listed = [route for route in solution.routes if route] or [[]]
+    known = [[stop for stop in route if 0 < stop < instance.size] for route in listed]
+    replays = [(replay_unrounded if exact else replay)(instance, route) for route in known]
+    schedules = [_schedule(instance, driven) for driven in replays]
+    violations = [
+        Violation("late", visit.stop, visit.late, visit.label)
+        for schedule in schedules
+        for visit in schedule
+        if visit.late
+    ]
+    violations += _coverage_violations(instance, solution)
+    if len(listed) > 1:
+        violations.append(Violation("routes", None, Decimal(len(listed) - 1)))
+    feasible = not violations
+
+    decimals = max(driven.decimals for driven in replays)
+    values = [driven.value(goal) * 10 ** (decimals - driven.decimals) for driven in replays]
+    value = to_decimal(sum(values) if goal is Objective.TRAVEL else max(values), decimals)
+    if claim is not None and not claim.matches(value):
+        violations.append(Violation("claimed", None, value - claim.printed))
+    return Report(
+        feasible=feasible,
+        objective=goal.value,
+        value=value,
+        claimed=None if claim is None else claim.printed,
+        violations=violations,
+        routes=known,
+        schedules=schedules,
+        rounding=EXACT if exact else instance.rounding,
+    )
+
+
+def _positions(routes: Any) -> list[list[int]]:
+    expected = "routes must be lists of positions"
+    if isinstance(routes, str | bytes) or not isinstance(routes, Iterable):
+        raise InputError(f"{expected}, not {quoted(routes)}")
+    items = list(routes)
+    nested = all(isinstance(item, Iterable) and not isinstance(item, str) for item in items)
+    lists = [list(item) for item in items] if nested else [items]
+    for route in lists:
+        for stop in route:
+            if isinstance(stop, bool) or not isinstance(stop, int | np.integer):
+                raise InputError(f"{expected}, but {quoted(stop)} is not a whole number")
+    return [[int(stop) for stop in route] for route in lists]
+
+
+def _schedule(instance: Instance, driven: Replay) -> list[Visit]:
+    factor = 10 ** (driven.decimals - instance.decimals)
+    visits = []
+    for index, stop in enumerate(driven.path):
+        arrival, start = driven.arrivals[index], driven.starts[index]
+        is_served = index < len(driven.path) - 1 and len(driven.path) > 2
+        service = int(instance.service[stop]) * factor if is_served else 0
+        closes = int(instance.closes[stop])
+        visits.append(
+            Visit(
+                stop=stop,
+                label=instance.labels[stop],
+                opens=instance.to_units(int(instance.opens[stop])),
+                closes=None if closes == NEVER else instance.to_units(closes),
+                arrival=to_decimal(arrival, driven.decimals),
+                wait=to_decimal(start - arrival, driven.decimals),
+                start=to_decimal(start, driven.decimals),
+                departure=to_decimal(start + service, driven.decimals),
+                late=to_decimal(driven.lateness[index], driven.decimals),
+            )
+        )
+    return visits
+
+
+def _coverage_violations(instance: Instance, solution: Solution) -> list[Violation]:
+    visits = Counter(stop for route in solution.routes for stop in route)
+    violations = []
+    for stop in range(1, instance.size):
+        count = visits.pop(stop, 0)
+        if count != 1:
+            kind = "repeated" if count else "missing"
+            violations.append(Violation(kind, stop, Decimal(abs(count - 1)), instance.labels[stop]))
+    for stop, count in visits.items():
+        label: Label = instance.labels[0] if stop == 0 else stop
+        violations.append(Violation("unknown", stop, Decimal(count), label))
+    for written, count in Counter(solution.unknown).items():
+        violations.append(Violation("unknown", written, Decimal(count), written))
+    return violations

@@ -1,0 +1,176 @@
+"""Solution files: our JSON, a plain list, a TSPLIB tour or a VRPLIB `.sol`."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from tourproof.errors import InputError, quoted
+from tourproof.files import FilePath, numbered_lines
+from tourproof.instances.instance import Instance, Label
+from tourproof.instances.objective import Objective
+from tourproof.instances.source import Source, parse_whole
+from tourproof.instances.ticks import parse_decimal
+from tourproof.instances.tsplib_fields import keyword_of, keywords, section_lines
+
+SOLUTION_FORMAT_VERSION = 1
+
+_ROUTE = re.compile(r"route\s*#?\s*\d*\s*:(.*)", re.IGNORECASE)
+_COST = re.compile(r"cost\s*:?\s*(\S+)", re.IGNORECASE)
+_LENGTH = re.compile(r"length\s*=\s*(\d+(?:\.\d+)?)", re.IGNORECASE)
+_WHOLE = re.compile(r"[+-]?\d{1,18}", re.ASCII)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Routes of positions, and what their file says about them."""
+
+    routes: list[list[int]]
+    unknown: list[Label] = field(default_factory=list)
+    """Stops that the instance does not have, as written."""
+    value: Decimal | None = None
+    objective: str | None = None
+    depart: Decimal | None = None
+
+
+def read_solution(path: FilePath, instance: Instance) -> Solution:
+    """Read a solution file for `instance`. The content decides the format."""
+    lines = [(number, text) for number, text in numbered_lines(path) if not text.startswith("#")]
+    first = lines[0][1] if lines else ""
+    if first.startswith("{") or re.match(r"\[\s*(\[|$)", first):
+        return _read_json(path, lines)
+    if any(_ROUTE.fullmatch(text) for _, text in lines):
+        return _read_vrplib(path, lines, instance)
+    if any((keyword_of(text) or ("", ""))[0] in ("TOUR_SECTION", "DIMENSION") for _, text in lines):
+        source = Source(path)
+        with source.locating_errors():
+            return _read_tour(source, instance)
+    return _read_list(path, lines, instance)
+
+
+def _read_json(path: FilePath, lines: list[tuple[int, str]]) -> Solution:
+    try:
+        document = json.loads("\n".join(text for _, text in lines), parse_float=Decimal)
+    except json.JSONDecodeError as error:
+        raise InputError(f"not valid JSON: {error.msg}", path, lines[error.lineno - 1][0]) from None
+    except (ValueError, ArithmeticError, RecursionError):
+        raise InputError("the JSON is nested too deeply, or has too long a number", path) from None
+    if isinstance(document, list):
+        document = {"routes": document}
+
+    def fault(key: str, cause: str) -> InputError:
+        line = next((number for number, text in lines if f'"{key}"' in text), lines[0][0])
+        return InputError(f'"{key}": {cause}', path, line)
+
+    version = document.get("format_version", SOLUTION_FORMAT_VERSION)
+    if version not in range(1, SOLUTION_FORMAT_VERSION + 1):
+        raise fault("format_version", f"{quoted(version)} needs a newer tourproof")
+    routes = document.get("routes")
+    if not isinstance(routes, list) or not all(
+        isinstance(route, list) and all(type(stop) is int for stop in route) for route in routes
+    ):
+        raise fault("routes", "expected a list of lists of positions")
+    stated = {}
+    for key, parse in (
+        ("value", parse_decimal),
+        ("objective", Objective.named),
+        ("depart", parse_decimal),
+    ):
+        try:
+            stated[key] = None if document.get(key) is None else parse(document[key])
+        except InputError as error:
+            raise fault(key, error.cause) from None
+    return Solution(routes, **stated)  # type: ignore[arg-type]
+
+
+def _read_vrplib(path: FilePath, lines: list[tuple[int, str]], instance: Instance) -> Solution:
+    written: list[list[Label]] = []
+    value = None
+    for number, text in lines:
+        try:
+            if match := _ROUTE.fullmatch(text):
+                written.append([parse_whole(it, "a customer's number") for it in match[1].split()])
+            elif match := _COST.fullmatch(text):
+                value = parse_decimal(match[1])
+            elif not text[0].isalpha():
+                raise InputError(f"expected 'Route #1: ...' or 'Cost ...', found {quoted(text)}")
+        except InputError as error:
+            raise InputError(error.cause, path, number) from None
+    return _resolved(written, {stop: stop for stop in range(instance.size)}, value)
+
+
+def _read_tour(source: Source, instance: Instance) -> Solution:
+    tours: list[list[Label]] = []
+    value = None
+    for key, text in keywords(source):
+        if key == "COMMENT" and (match := _LENGTH.fullmatch(text)):
+            value = parse_decimal(match[1])
+        elif key == "TOUR_SECTION":
+            tours.append([])
+            for line in section_lines(source):
+                for node in (parse_whole(word, "a node number") for word in line.split()):
+                    tours.append([]) if node == -1 else tours[-1].append(node)
+        elif key.endswith("_SECTION"):
+            raise InputError(f"this is an instance, not a tour: it has {key}")
+    if not tours:
+        raise InputError("the file has no TOUR_SECTION")
+    # A TSPLIB instance keeps its node numbers as labels, wherever its depot is.
+    numbers: list[Label] = list(range(1, instance.size + 1))
+    if set(instance.labels) == set(numbers):
+        numbers = list(instance.labels)
+    for tour in tours:
+        if len(tour) > 1 and tour[0] == tour[-1]:
+            tour.pop()
+        if numbers[0] in tour:
+            at = tour.index(numbers[0])
+            tour[:] = tour[at:] + tour[:at]
+    positions = {number: position for position, number in enumerate(numbers)}
+    # LKH's length is the travel cost, whatever the tour is checked for.
+    return _resolved([tour for tour in tours if tour], positions, value, Objective.TRAVEL)
+
+
+def _read_list(path: FilePath, lines: list[tuple[int, str]], instance: Instance) -> Solution:
+    positions: dict[Label, int] = {str(label): at for at, label in enumerate(instance.labels)}
+    positions |= {label: at for at, label in enumerate(instance.labels)}
+    is_numbered = all(isinstance(label, int) for label in instance.labels)
+    written: list[list[Label]] = []
+    for number, text in lines:
+        if is_numbered:
+            words = re.split(r"(?:[\s,;]|->)+", text.partition("#")[0].strip("[] \t"))
+        else:
+            words = _split_names(text, positions)
+        route: list[Label] = []
+        for word in filter(None, words):
+            if is_numbered and not _WHOLE.fullmatch(word):
+                raise InputError(f"expected a stop's number, found {quoted(word)}", path, number)
+            route.append(int(word) if is_numbered else word)
+        written.append(route)
+    # A column is one route: one vehicle cannot drive a route for each stop.
+    if all(len(route) == 1 for route in written):
+        written = [[route[0] for route in written]]
+    return _resolved(written, positions)
+
+
+def _split_names(text: str, positions: Mapping[Label, int]) -> list[str]:
+    """Names may hold spaces, so any other separator goes first."""
+    if text in positions:
+        return [text]
+    separator = next((mark for mark in ("\t", "->", ";", ",") if mark in text), None)
+    return [word.strip() for word in text.split(separator)]
+
+
+def _resolved(
+    written: list[list[Label]],
+    positions: Mapping[Label, int] | Mapping[int, int],
+    value: Decimal | None = None,
+    objective: str | None = None,
+) -> Solution:
+    lookup: dict[Label, int] = dict(positions.items())
+    routes = [[lookup[stop] for stop in route if stop in lookup] for route in written]
+    for route in routes:
+        for end in (0, -1):
+            if route and route[end] == 0:
+                del route[end]
+    unknown = [stop for route in written for stop in route if stop not in lookup]
+    return Solution(routes, unknown, value, objective)
