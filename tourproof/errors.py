@@ -15,9 +15,16 @@ class InputError(ValueError):
             place.append(f"line {line}")
         super().__init__(f"{', '.join(place)}: {cause}" if place else cause)
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.cause, self.path, self.line)
+
 
 class InternalError(RuntimeError):
     """tourproof caught itself in a contradiction, so no result of that run can be trusted."""
+
+
+def missing_extra(what: str, extra: str) -> InputError:
+    return InputError(f"{what} needs the {extra} extra: pip install 'tourproof[{extra}]'")
 
 
 def quoted(text: object, limit: int = 40) -> str:

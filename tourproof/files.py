@@ -1,20 +1,24 @@
 """Reading text as people save it, and writing files atomically."""
 
 import codecs
+import csv
 import io
 import json
 import os
 import secrets
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
+
+import platformdirs
 
 from tourproof.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
-LONGEST_LINE = 1 << 28
+LONGEST_LINE = 1 << 24
+FORMULA_MARKS = ("=", "+", "-", "@")
 _SNIFFED_BYTES = 4096
 _FALLBACK = "tourproof-windows-1252"
 
@@ -39,8 +43,14 @@ def _encoding_of(head: bytes) -> str:
     return "utf-8-sig"
 
 
+def require_at_most(path: FilePath, limit: int, what: str) -> None:
+    with suppress(OSError):
+        if os.path.getsize(path) > limit:
+            raise InputError(f"the file exceeds the limit of {limit >> 20} MB for {what}", path)
+
+
 def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
-    """Each line that is not blank, stripped, with its number. Reads only as far as asked."""
+    """Each line that is not blank, without its ending, by number. Reads only as far as asked."""
     empty = True
     try:
         with open(path, "rb") as raw:
@@ -52,7 +62,8 @@ def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
                     if len(line) >= LONGEST_LINE:
                         raise InputError("the line is too long", path, number)
                     # Ctrl-Z ends a file written by DOS tools.
-                    if line := line.strip().strip("\x1a\ufeff").strip():
+                    line = line.strip("\n\x1a\ufeff")
+                    if line and not line.isspace():
                         empty = False
                         yield number, line
     except OSError as error:
@@ -101,6 +112,25 @@ def replacing(path: FilePath) -> Iterator[Path]:
 def write_text(path: FilePath, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+
+
+def write_csv(path: FilePath, rows: Iterable[Iterable[object]]) -> None:
+    """Numbers stay numbers, and no text becomes a formula in a spreadsheet."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
+    # The byte-order mark tells Excel that this is UTF-8.
+    write_text(path, ("" if text.getvalue().isascii() else "\ufeff") + text.getvalue())
+
+
+def _inert(cell: object) -> object:
+    if isinstance(cell, str) and cell.lstrip().startswith(FORMULA_MARKS):
+        return "'" + cell
+    return f"{cell:f}" if isinstance(cell, Decimal) else cell
+
+
+def cache_folder() -> Path:
+    """Where downloads are kept. TOURPROOF_CACHE overrides the platform's place."""
+    return Path(os.environ.get("TOURPROOF_CACHE") or platformdirs.user_cache_dir("tourproof"))
 
 
 def to_json(value: object) -> str:

@@ -10,6 +10,8 @@ import numpy as np
 
 from tourproof.errors import InputError, quoted
 from tourproof.instances.arrays import to_ticks
+from tourproof.instances.clock import Clock, parse_time_of_day
+from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding, euclidean_distances
 from tourproof.instances.ticks import (
     LARGEST,
@@ -19,6 +21,7 @@ from tourproof.instances.ticks import (
     Ticks,
     coarsest,
     from_numbers,
+    in_units,
     to_decimal,
     too_large,
 )
@@ -46,6 +49,8 @@ class Instance:
         windows: An (opening, closing) pair for each position. None or infinity never closes.
         service: Each position's service time, which is added to the arcs that leave it.
         costs: The matrix that the `travel` objective sums, where it is not `travel` itself.
+        prizes: What visiting each position earns. With them, the default objective is `prize`.
+        wait_weights: Each position's weight in the `weighted-wait` objective. The default is 1.
         labels: A name or number for each position.
         coordinates: An (x, y) pair for each position, for maps.
         rounding: How to round floats, such as "round:6". Without it, a float stands for the
@@ -69,6 +74,17 @@ class Instance:
     """Whether the arcs are the rounded distances between the points."""
     departure: int | None
     """The departure time in ticks, if it was fixed."""
+    prizes: Ticks | None
+    wait_weights: Ticks
+    vehicles: int
+    default_objective: Objective
+    clock: Clock | None
+    """Set where a tick is a second of the day, and a unit a minute."""
+    geographic: bool
+    """Whether the points are (longitude, latitude)."""
+    end: Label | None
+    """The label of the place where routes end, if that is not the depot."""
+    end_point: Ticks | None
 
     def __init__(
         self,
@@ -77,6 +93,8 @@ class Instance:
         *,
         service: Any = None,
         costs: Any = None,
+        prizes: Any = None,
+        wait_weights: Any = None,
         labels: Sequence[Label] | None = None,
         coordinates: Any = None,
         rounding: str | None = None,
@@ -116,6 +134,14 @@ class Instance:
             points=None if coordinates is None else _points(coordinates, size),
             euclidean=False,
             departure=None,
+            prizes=None if prizes is None else _weights(prizes, "prizes", size),
+            wait_weights=_weights([1] * size if wait_weights is None else wait_weights, "wait_weights", size),
+            vehicles=1,
+            default_objective=Objective.TRAVEL if prizes is None else Objective.PRIZE,
+            clock=None,
+            geographic=False,
+            end=None,
+            end_point=None,
         )
         self._require_valid_windows()
         self._require_room_for_sums()
@@ -127,6 +153,8 @@ class Instance:
         windows: Any,
         *,
         service: Any = None,
+        prizes: Any = None,
+        wait_weights: Any = None,
         rounding: str = DEFAULT_ROUNDING,
         labels: Sequence[Label] | None = None,
         name: str = "",
@@ -143,14 +171,38 @@ class Instance:
             euclidean_distances(points, rule),
             window_ticks,
             service=None if service is None else to_ticks(service, "service", fine),
+            prizes=prizes,
+            wait_weights=wait_weights,
             labels=labels,
             coordinates=points,
             rounding=rounding,
             name=name,
             notes=notes,
         )
-        instance._set(euclidean=True)
-        return instance
+        return instance.replaced(euclidean=True)
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: Any,
+        stops: Sequence[Any],
+        windows: Any,
+        *,
+        weight: str = "weight",
+        rounding: str = DEFAULT_ROUNDING,
+        **arguments: Any,
+    ) -> "Instance":
+        """Travel along the shortest paths of a networkx graph between its nodes `stops`.
+
+        The first stop is the depot, and `weight` names the edges' travel time. Other arguments
+        are those of the constructor.
+        """
+        from tourproof.instances.road_graphs import travel_times
+
+        require_size(len(stops))
+        arguments.setdefault("labels", stops)
+        travel = travel_times(graph, stops, weight, Rounding.named(rounding))
+        return cls(travel, windows, rounding=rounding, **arguments)
 
     @property
     def size(self) -> int:
@@ -159,37 +211,76 @@ class Instance:
 
     @property
     def scale(self) -> int:
-        return int(10**self.decimals)
+        return 60 if self.clock else int(10**self.decimals)
 
     @property
     def fingerprint(self) -> str:
         """A digest of the numbers alone, so it survives renaming and reformatting."""
-        digest = hashlib.sha256(f"{self.size} {self.decimals} {self.departure}".encode())
-        for array in (self.times, self.costs, self.opens, self.closes):
+        scales = self.size, self.scale, self.value_scale(Objective.TRAVEL), self.departure
+        digest = hashlib.sha256(repr(scales).encode())
+        arrays = [self.times, self.costs, self.opens, self.closes]
+        for weights in (self.wait_weights, self.prizes):
+            if weights is not None:
+                arrays.append(np.append(weights.values, weights.decimals))
+        for array in arrays:
             digest.update(np.ascontiguousarray(array, "<i8").data)
         return digest.hexdigest()[:32]
 
+    def objective(self, name: str | None) -> Objective:
+        """The objective of that name, or this instance's default, if the instance allows it."""
+        objective = self.default_objective if name is None else Objective.named(name)
+        if objective is Objective.PRIZE and self.prizes is None:
+            raise InputError("the objective is prize, but the instance has no prizes")
+        if objective is not Objective.PRIZE and self.vehicles > 1:
+            raise InputError(f"{objective} is for one vehicle; only prize takes a fleet")
+        return objective
+
     def to_units(self, ticks: int) -> Decimal:
-        return to_decimal(ticks, self.decimals)
+        """A time in the user's units."""
+        return in_units(ticks, self.scale)
+
+    def value_scale(self, objective: Objective) -> int:
+        """How many ticks make one unit of the objective's value."""
+        if objective is Objective.PRIZE and self.prizes is not None:
+            return int(10**self.prizes.decimals)
+        if objective is Objective.WEIGHTED_WAIT:
+            return int(self.scale * 10**self.wait_weights.decimals)
+        if objective is Objective.TRAVEL and self.clock:
+            return self.clock.cost_scale
+        return self.scale
+
+    def replaced(self, **attributes: object) -> "Instance":
+        """A copy with other attributes, which are taken as they are, unchecked."""
+        changed = copy.copy(self)
+        changed._set(**attributes)
+        return changed
+
+    def with_vehicles(self, vehicles: int | None) -> "Instance":
+        """The same instance with a fleet. None changes nothing."""
+        if vehicles is None:
+            return self
+        if not isinstance(vehicles, int | np.integer) or vehicles < 1:
+            raise InputError(f"the fleet needs at least 1 vehicle, not {quoted(vehicles)}")
+        return self.replaced(vehicles=int(vehicles))
 
     def departing_at(self, time: Number | None) -> "Instance":
         """The same instance with the departure fixed. None changes nothing."""
         if time is None:
             return self
         try:
-            departure = from_numbers([time])
+            departure = from_numbers([parse_time_of_day(time) if self.clock else time])
         except InputError as error:
             raise InputError(f"departure time: {error.cause}") from None
         decimals = max(self.decimals, departure.decimals)
-        fixed = copy.copy(self)
-        for field in ("times", "costs", "opens", "closes", "service"):
-            fixed._set(**{field: Ticks(getattr(self, field), self.decimals).at(decimals)})
+        arrays = {
+            field: Ticks(getattr(self, field), self.decimals).at(decimals)
+            for field in ("times", "costs", "opens", "closes", "service")
+        }
         ticks = int(departure.at(decimals)[0])
-        if not fixed.opens[0] <= ticks <= fixed.closes[0]:
+        if not arrays["opens"][0] <= ticks <= arrays["closes"][0]:
             raise InputError(f"the departure at {time} is outside the depot's window")
-        opens = fixed.opens.copy()
-        opens[0] = ticks
-        fixed._set(opens=opens, decimals=decimals, departure=ticks)
+        arrays["opens"] = np.append(ticks, arrays["opens"][1:])
+        fixed = self.replaced(**arrays, decimals=decimals, departure=ticks)
         fixed._require_room_for_sums()
         return fixed
 
@@ -239,11 +330,11 @@ def require_window(opens: int, closes: int, decimals: int) -> None:
 
 
 def _checked(data: Any, what: str, size: int, rounding: Rounding | None) -> Ticks:
-    """Service times or a matrix, of the right shape and not negative."""
-    shape = (size,) if what == "service" else (size, size)
-    if isinstance(data, np.ndarray) and data.shape == (size, size):
+    """A vector or a matrix, of the right shape and not negative."""
+    shape = (size, size) if what in ("travel", "costs") else (size,)
+    if getattr(data, "shape", None) == (size, size):
         # The diagonal means nothing, and is often infinite.
-        data = data.copy()
+        data = np.array(data)
         np.fill_diagonal(data, 0)
     values, decimals = to_ticks(data, what, rounding)
     if values.shape != shape:
@@ -253,6 +344,15 @@ def _checked(data: Any, what: str, size: int, rounding: Rounding | None) -> Tick
     if values.min() < 0:
         place = [int(index) for index in np.unravel_index(values.argmin(), shape)]
         raise InputError(f"{what}{place} is negative: {to_decimal(values.min(), decimals):f}")
+    return Ticks(values, decimals)
+
+
+def _weights(data: Any, what: str, size: int) -> Ticks:
+    """Numbers on a scale of their own. The depot's counts for nothing."""
+    values, decimals = _checked(data, what, size, Rounding("round", 6))
+    (values,), decimals = coarsest([np.append(0, values[1:])], decimals)
+    if int(values.max()) * (size + 1) > LARGEST:
+        raise too_large(to_decimal(values.max(), decimals), decimals)
     return Ticks(values, decimals)
 
 

@@ -11,11 +11,11 @@ from tourproof.instances.source import (
     require_times,
     table,
 )
-from tourproof.instances.ticks import NEVER, is_number, parse_row
+from tourproof.instances.ticks import is_number, parse_row
 
 
-def looks_like_matrix(first_line: str) -> bool:
-    return is_number(first_line)
+def looks_like_matrix(line: str) -> bool:
+    return is_number(line)
 
 
 def read_matrix(source: Source, name: str, rounding: str | None) -> Instance:
@@ -33,7 +33,7 @@ def read_matrix(source: Source, name: str, rounding: str | None) -> Instance:
 
 def _matrix_row(source: Source, origin: int, size: int) -> Row:
     what = f"row {origin + 1} of the {size} in the matrix"
-    row = parse_row(source.take(what))
+    row = parse_row(source.numbers(source.take(what), size))
     if len(row.values) != size:
         raise InputError(f"{what} has {len(row.values)} entries, not {size}")
     row.values[origin] = 0
@@ -42,20 +42,7 @@ def _matrix_row(source: Source, origin: int, size: int) -> Row:
 
 def _window(source: Source, node: int, size: int) -> Row:
     what = f"window {node + 1} of {size}"
-    fields = source.take(what).split()
+    fields = source.numbers(source.take(what), 2).split()
     if len(fields) != 2:
         raise InputError(f"{what} needs an opening and a closing time, not {len(fields)} entries")
     return source.line, parse_window(fields)
-
-
-def format_matrix(instance: Instance) -> str:
-    """The instance as the text of a matrix file."""
-    if instance.costs is not instance.times and (instance.costs != instance.times).any():
-        raise InputError("the matrix format cannot hold costs that differ from the times")
-
-    def line(ticks: list[int]) -> str:
-        return " ".join("inf" if it == NEVER else f"{instance.to_units(it):f}" for it in ticks)
-
-    windows = zip(instance.opens.tolist(), instance.closes.tolist(), strict=True)
-    lines = [line(row.tolist()) for row in instance.times] + [line(list(it)) for it in windows]
-    return "\n".join([str(instance.size), *lines, ""])

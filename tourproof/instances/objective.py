@@ -8,14 +8,19 @@ from tourproof.errors import InputError, quoted
 class Objective(StrEnum):
     TRAVEL = "travel"
     MAKESPAN = "makespan"
+    DURATION = "duration"
+    WEIGHTED_WAIT = "weighted-wait"
+    PRIZE = "prize"
+
+    @property
+    def sign(self) -> int:
+        """Multiplied by this, a lower value is a better one."""
+        return -1 if self is Objective.PRIZE else 1
 
     @classmethod
-    def named(cls, name: str | None) -> "Objective":
-        """The objective of that name, or the default for None."""
-        if name is None:
-            return cls.TRAVEL
+    def named(cls, name: str) -> "Objective":
         try:
-            return cls(str(name).strip().lower())
+            return cls(str(name).strip().lower().replace("_", "-"))
         except ValueError:
             choices = ", ".join(cls)
             raise InputError(f"unknown objective {quoted(name)}; choose from {choices}") from None

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain, islice
 
 import numpy as np
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, numbered_lines
 from tourproof.instances.instance import require_window
+from tourproof.instances.numerals import Numerals
 from tourproof.instances.ticks import (
     LARGEST,
     Ticks,
@@ -21,31 +23,52 @@ Row = tuple[int, Ticks]
 """A line's number, and the numbers on it."""
 
 
+_HEAD_LINES = 40
+
+
+def trimmed(line: str) -> str:
+    """Without a comment, or the empty cells that a spreadsheet pads short rows with."""
+    return line.partition("#")[0].strip().rstrip(",; \t")
+
+
 class Source:
-    """The lines of a file, without blank lines and `#` comments."""
+    """The lines of a file, trimmed, without blank lines and `#` comments."""
 
     def __init__(self, path: FilePath) -> None:
         self.path = path
         self.line = 1
+        self.numerals = Numerals()
+        raw = numbered_lines(path)
+        self.head = list(islice(raw, _HEAD_LINES))
+        """The first lines as written, from which to tell the format."""
+        self._raw = chain(self.head, raw)
         self._lines = (
-            (number, content)
-            for number, text in numbered_lines(path)
-            if (content := text.partition("#")[0].rstrip())
+            (number, content) for number, text in self._raw if (content := trimmed(text))
         )
-        self._ahead = next(self._lines, None)
+        self._ahead: tuple[int, str] | None = None
+
+    def raw_lines(self) -> Iterator[tuple[int, str]]:
+        """For a reader that takes the lines as written instead."""
+        return self._raw
+
+    def numbers(self, line: str, count: int | None = None) -> str:
+        """The current line's fields, spaced and with decimal points."""
+        return self.numerals.plain_line(line, count, self.line)
 
     def peek(self) -> str | None:
+        self._ahead = self._ahead or next(self._lines, None)
         return None if self._ahead is None else self._ahead[1]
 
     def take(self, expected: str = "a line") -> str:
+        self.peek()
         if self._ahead is None:
             raise InputError(f"the file ends here, without {expected}")
         self.line, text = self._ahead
-        self._ahead = next(self._lines, None)
+        self._ahead = None
         return text
 
     def __iter__(self) -> Iterator[str]:
-        while self._ahead is not None:
+        while self.peek() is not None:
             yield self.take()
 
     @contextmanager
@@ -53,6 +76,7 @@ class Source:
         """Add the file and the current line to errors that name no file."""
         try:
             yield
+            self.numerals.require_clear()
         except InputError as error:
             if error.path is not None:
                 raise

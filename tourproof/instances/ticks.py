@@ -60,6 +60,14 @@ def to_decimal(ticks: int, decimals: int) -> Decimal:
     return Decimal(f"{ticks}E-{decimals}")
 
 
+def in_units(ticks: int, scale: int) -> Decimal:
+    """Exact where the scale is a power of ten. Seconds as minutes get six decimals."""
+    decimals = len(str(scale)) - 1
+    if scale == 10**decimals:
+        return to_decimal(ticks, decimals)
+    return to_decimal((2 * int(ticks) * 10 ** (decimals + 5) + scale) // (2 * scale), decimals + 5)
+
+
 def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 

@@ -1,6 +1,7 @@
 """TSPLIB instances, with the time windows and service times that LKH-3 and VRPLIB add."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -18,14 +19,15 @@ from tourproof.instances.source import (
 )
 from tourproof.instances.ticks import NEVER, IntArray, Ticks, from_numbers, parse_row
 from tourproof.instances.tsplib_fields import keyword_of, keywords, section_lines
+from tourproof.instances.tsplib_metrics import METRICS
 
 _ROUNDINGS = {"EUC_2D": "round:0", "CEIL_2D": "ceil:0", "FLOOR_2D": "floor:0"}
-_WINDOWLESS_TYPES = {"TSP", "ATSP"}
 _NODE_COLUMNS = {
     "NODE_COORD_SECTION": ("x", "y"),
     "DISPLAY_DATA_SECTION": ("x", "y"),
     "TIME_WINDOW_SECTION": ("opening", "closing"),
-    "SERVICE_TIME_SECTION": ("service",),
+    "SERVICE_TIME_SECTION": ("service time",),
+    "PRIZE_SECTION": ("prize",),
 }
 _DESCRIPTIVE_KEYS = {"NAME", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
 _UNDERSTOOD_KEYS = {"TYPE", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "SERVICE_TIME"}
@@ -52,8 +54,9 @@ class _Contents:
     ignored: list[str] = field(default_factory=list)
 
 
-def looks_like_tsplib(first_line: str) -> bool:
-    return keyword_of(first_line) is not None
+def looks_like_tsplib(line: str) -> bool:
+    key, _ = keyword_of(line) or ("", "")
+    return key in _DESCRIPTIVE_KEYS | _UNDERSTOOD_KEYS | {"VEHICLES", "CAPACITY"}
 
 
 def read_tsplib(source: Source, name: str, rounding: str | None) -> Instance:
@@ -69,30 +72,24 @@ def read_tsplib(source: Source, name: str, rounding: str | None) -> Instance:
     windows, service = table(window_rows, decimals), joined(service_rows, decimals, size + 1)
     point_rows = sections.get("NODE_COORD_SECTION") or sections.get("DISPLAY_DATA_SECTION")
     points = table(point_rows, finest(point_rows)) if point_rows else None
+    prize_rows = sections.get("PRIZE_SECTION")
+    prizes = joined(prize_rows, finest(prize_rows), size + 1) if prize_rows else None
     labels = [node + 1 for node in order]
     notes = [f"ignored in the file: {', '.join(contents.ignored)}"] if contents.ignored else []
 
-    if weights is None:
-        file_rounding = _coordinate_rounding(contents)
-        return Instance.from_coordinates(
-            points,
-            windows,
-            service=service,
-            rounding=rounding or file_rounding,
-            labels=labels,
-            name=name,
-            notes=notes,
-        )
-    travel = _matrix(contents, joined(weights, decimals, size + 1).values if weights else None)
-    return Instance(
-        Ticks(travel[np.ix_(order, order)] if contents.depot else travel, decimals),
-        windows,
-        service=service,
-        labels=labels,
-        coordinates=points,
-        name=name,
-        notes=notes,
-    )
+    shared: dict[str, Any] = {
+        "service": service, "prizes": prizes, "labels": labels, "name": name, "notes": notes
+    }
+    if weights is not None:
+        matrix = _matrix(contents, joined(weights, decimals, size + 1).values if weights else None)
+        travel = Ticks(matrix[np.ix_(order, order)] if contents.depot else matrix, decimals)
+        return Instance(travel, windows, coordinates=points, **shared)
+    kind = _coordinate_kind(contents)
+    assert points is not None
+    if kind in _ROUNDINGS:
+        rounding = rounding or _ROUNDINGS[kind]
+        return Instance.from_coordinates(points, windows, rounding=rounding, **shared)
+    return Instance(Ticks(METRICS[kind](points), 0), windows, coordinates=points, **shared)
 
 
 def _parse(source: Source) -> _Contents:
@@ -112,10 +109,10 @@ def _parse(source: Source) -> _Contents:
         if key == "DIMENSION":
             contents.size = parse_whole(value, "the number of nodes")
             require_size(contents.size)
-        elif key == "TYPE" and value.upper() == "TOUR":
-            raise InputError("this is a tour, not an instance")
     if not contents.size:
         raise InputError("the file has no DIMENSION")
+    if contents.fields.get("TYPE") == "TOUR" or "TOUR_SECTION" in contents.lines:
+        raise InputError("this is a tour, not an instance")
     return contents
 
 
@@ -149,14 +146,16 @@ def _node_rows(source: Source, key: str, size: int) -> list[Row]:
     columns = _NODE_COLUMNS[key]
     rows: dict[int, Row] = {}
     for line in section_lines(source):
-        number, *fields = line.split()
+        number, *fields = source.numbers(line, 1 + len(columns)).split() or [""]
         if len(fields) != len(columns):
             raise InputError(f"expected node, {', '.join(columns)}; found {quoted(line)}")
         node = _node(number, size)
         if node in rows:
             raise InputError(f"node {node + 1} is in {key} twice")
         row = parse_window(fields) if key == "TIME_WINDOW_SECTION" else from_numbers(fields)
-        rows[node] = source.line, require_times(row) if key == "SERVICE_TIME_SECTION" else row
+        if len(columns) == 1 and row.values[0] < 0:
+            raise InputError(f"negative {columns[0]} {fields[0]}")
+        rows[node] = source.line, row
     if len(rows) < size:
         raise InputError(f"{key} ends without node {min(set(range(size)) - rows.keys()) + 1}")
     return [rows[node] for node in range(size)]
@@ -177,7 +176,7 @@ def _weight_rows(source: Source, contents: _Contents) -> list[Row]:
     rows: list[Row] = []
     count = 0
     for line in section_lines(source):
-        row = parse_row(line)
+        row = parse_row(source.numbers(line, size))
         if full:
             row.values[-count % (size + 1) :: size + 1] = 0
         rows.append((source.line, require_times(row)))
@@ -207,25 +206,25 @@ def _matrix(contents: _Contents, weights: IntArray | None) -> IntArray:
     return matrix + matrix.T
 
 
-def _coordinate_rounding(contents: _Contents) -> str:
+def _coordinate_kind(contents: _Contents) -> str:
     kind = contents.fields.get("EDGE_WEIGHT_TYPE", "EUC_2D")
     if kind == "EXPLICIT" or "NODE_COORD_SECTION" not in contents.sections:
         needed = "EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION"
         raise InputError(f"the file has no {needed}")
-    if kind not in _ROUNDINGS:
+    if kind not in _ROUNDINGS and kind not in METRICS:
         raise InputError(
             f"EDGE_WEIGHT_TYPE {quoted(kind)} is not supported; "
-            f"use EXPLICIT, {', '.join(_ROUNDINGS)}",
+            f"use EXPLICIT, {', '.join([*_ROUNDINGS, *METRICS])}",
             line=contents.lines["EDGE_WEIGHT_TYPE"],
         )
-    return _ROUNDINGS[kind]
+    return kind
 
 
 def _window_rows(contents: _Contents) -> list[Row]:
     if "TIME_WINDOW_SECTION" in contents.sections:
         return contents.sections["TIME_WINDOW_SECTION"]
-    if contents.fields.get("TYPE") not in _WINDOWLESS_TYPES:
-        raise InputError("the file has no TIME_WINDOW_SECTION, and its TYPE is not TSP or ATSP")
+    if contents.fields.get("TYPE", "TW").endswith("TW"):
+        raise InputError("the file has no TIME_WINDOW_SECTION, and no TYPE that does without")
     return [(contents.lines["TYPE"], Ticks(np.array([0, NEVER]), 0))] * contents.size
 
 

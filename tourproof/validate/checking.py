@@ -11,9 +11,9 @@ from tourproof.errors import InputError, quoted
 from tourproof.instances.instance import Instance, Label
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT
-from tourproof.instances.ticks import NEVER, Number, to_decimal
+from tourproof.instances.ticks import NEVER, Number, in_units
 from tourproof.validate.claims import Claim
-from tourproof.validate.replay import Replay, replay, replay_unrounded
+from tourproof.validate.replay import Replay, replay, replay_unrounded, value_of
 from tourproof.validate.report import Report, Violation, Visit
 from tourproof.validate.solutions import Solution
 
@@ -25,6 +25,7 @@ def check(
     routes: Routes,
     *,
     objective: str | None = None,
+    vehicles: int | None = None,
     claimed: Number | None = None,
     depart: Number | None = None,
     exact: bool = False,
@@ -33,23 +34,28 @@ def check(
 
     Args:
         routes: Lists of positions without the depot, one such list, or a solution from
-            `read_solution`, whose objective, value and departure then serve as defaults.
+            `read_solution`, whose objective, fleet, value and departure then serve as defaults.
         claimed: A value to compare with. Pass text to keep its printed digits.
         depart: A fixed departure time.
         exact: Use unrounded distances, for an instance from coordinates.
     """
     solution = routes if isinstance(routes, Solution) else Solution(_positions(routes))
-    goal = Objective.named(objective or solution.objective)
-    if claimed is None and solution.objective in (None, goal):
+    name = objective or solution.objective
+    if vehicles is None and instance.objective(name) is Objective.PRIZE:
+        vehicles = solution.vehicles
+    instance = instance.with_vehicles(vehicles)
+    goal = instance.objective(name)
+    if claimed is None and goal == (solution.objective or Objective.TRAVEL):
         claimed = solution.value
     claim = None if claimed is None else Claim.of(claimed)
     instance = instance.departing_at(solution.depart if depart is None else depart)
-    if exact and not instance.euclidean:
-        raise InputError("exact distances need coordinates, but this instance gives a matrix")
+    if exact and not instance.euclidean and instance.rounding is not None:
+        raise InputError("exact distances need plain coordinates and routes that return")
+    exact = exact and instance.euclidean
 
     listed = [route for route in solution.routes if route] or [[]]
     known = [[stop for stop in route if 0 < stop < instance.size] for route in listed]
-    replays = [(replay_unrounded if exact else replay)(instance, route) for route in known]
+    replays = [(replay_unrounded if exact else replay)(instance, goal, it) for it in known]
     schedules = [_schedule(instance, driven) for driven in replays]
     violations = [
         Violation("late", visit.stop, visit.late, visit.label)
@@ -57,14 +63,13 @@ def check(
         for visit in schedule
         if visit.late
     ]
-    violations += _coverage_violations(instance, solution)
-    if len(listed) > 1:
-        violations.append(Violation("routes", None, Decimal(len(listed) - 1)))
+    violations += _coverage_violations(instance, solution, goal is not Objective.PRIZE)
+    if len(listed) > instance.vehicles:
+        violations.append(Violation("routes", None, Decimal(len(listed) - instance.vehicles)))
     feasible = not violations
 
-    decimals = max(driven.decimals for driven in replays)
-    values = [driven.value(goal) * 10 ** (decimals - driven.decimals) for driven in replays]
-    value = to_decimal(sum(values) if goal is Objective.TRAVEL else max(values), decimals)
+    ticks, fineness = value_of(instance, goal, replays)
+    value = in_units(ticks, fineness * instance.value_scale(goal))
     if claim is not None and not claim.matches(value):
         violations.append(Violation("claimed", None, value - claim.printed))
     return Report(
@@ -75,6 +80,8 @@ def check(
         violations=violations,
         routes=known,
         schedules=schedules,
+        left_out=sorted(set(range(1, instance.size)).difference(*known)),
+        vehicles=instance.vehicles,
         rounding=EXACT if exact else instance.rounding,
     )
 
@@ -94,35 +101,36 @@ def _positions(routes: Any) -> list[list[int]]:
 
 
 def _schedule(instance: Instance, driven: Replay) -> list[Visit]:
-    factor = 10 ** (driven.decimals - instance.decimals)
+    scale = driven.fineness * instance.scale
     visits = []
     for index, stop in enumerate(driven.path):
         arrival, start = driven.arrivals[index], driven.starts[index]
-        is_served = index < len(driven.path) - 1 and len(driven.path) > 2
-        service = int(instance.service[stop]) * factor if is_served else 0
+        is_end = index == len(driven.path) - 1
+        is_served = not is_end and len(driven.path) > 2
+        service = int(instance.service[stop]) * driven.fineness if is_served else 0
         closes = int(instance.closes[stop])
         visits.append(
             Visit(
                 stop=stop,
-                label=instance.labels[stop],
+                label=instance.end if is_end and instance.end is not None else instance.labels[stop],
                 opens=instance.to_units(int(instance.opens[stop])),
                 closes=None if closes == NEVER else instance.to_units(closes),
-                arrival=to_decimal(arrival, driven.decimals),
-                wait=to_decimal(start - arrival, driven.decimals),
-                start=to_decimal(start, driven.decimals),
-                departure=to_decimal(start + service, driven.decimals),
-                late=to_decimal(driven.lateness[index], driven.decimals),
+                arrival=in_units(arrival, scale),
+                wait=in_units(start - arrival, scale),
+                start=in_units(start, scale),
+                departure=in_units(start + service, scale),
+                late=in_units(driven.lateness[index], scale),
             )
         )
     return visits
 
 
-def _coverage_violations(instance: Instance, solution: Solution) -> list[Violation]:
+def _coverage_violations(instance: Instance, solution: Solution, needs_all: bool) -> list[Violation]:
     visits = Counter(stop for route in solution.routes for stop in route)
     violations = []
     for stop in range(1, instance.size):
         count = visits.pop(stop, 0)
-        if count != 1:
+        if count > 1 or (needs_all and not count):
             kind = "repeated" if count else "missing"
             violations.append(Violation(kind, stop, Decimal(abs(count - 1)), instance.labels[stop]))
     for stop, count in visits.items():

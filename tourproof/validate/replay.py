@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from math import isqrt
+from operator import add, mul
 from typing import NamedTuple
 
 from tourproof.instances.instance import Instance
@@ -11,28 +12,28 @@ from tourproof.instances.ticks import NEVER
 
 
 class Replay(NamedTuple):
-    """One entry for each position from the depot to the depot, in ticks of `10**-decimals`."""
+    """One entry for each position from the depot to the depot.
+
+    Times and the cost are in the instance's ticks, each divided into `fineness` parts.
+    """
 
     path: list[int]
     arrivals: list[int]
     starts: list[int]
     lateness: list[int]
     cost: int
-    decimals: int
-
-    def value(self, objective: Objective) -> int:
-        return self.cost if objective is Objective.TRAVEL else self.arrivals[-1]
+    fineness: int
 
 
-def replay(instance: Instance, route: Sequence[int]) -> Replay:
-    """Leave when the depot opens and serve each stop as early as possible, late or not."""
+def replay(instance: Instance, objective: Objective, route: Sequence[int]) -> Replay:
+    """Serve each stop as early as possible, late or not."""
     path = [0, *route, 0]
     times = instance.times[path[:-1], path[1:]].tolist()
     cost = sum(instance.costs[path[:-1], path[1:]].tolist())
-    return _drive(instance, path, times, cost, instance.decimals)
+    return _drive(instance, objective, path, times, cost, 1)
 
 
-def replay_unrounded(instance: Instance, route: Sequence[int]) -> Replay:
+def replay_unrounded(instance: Instance, objective: Objective, route: Sequence[int]) -> Replay:
     """Replay with true Euclidean distances, bracketed until no lateness is in doubt.
 
     A sum of square roots is rational only if each root is, so this ends.
@@ -49,7 +50,7 @@ def replay_unrounded(instance: Instance, route: Sequence[int]) -> Replay:
         factor = 10 ** (decimals - instance.decimals)
         service = [factor * int(instance.service[origin]) if route else 0 for origin in path[:-1]]
         early, late = (
-            _drive(instance, path, list(map(int.__add__, legs, service)), sum(legs), decimals)
+            _drive(instance, objective, path, list(map(add, legs, service)), sum(legs), factor)
             for legs in (below, above)
         )
         if list(map(bool, early.lateness)) == list(map(bool, late.lateness)):
@@ -58,23 +59,72 @@ def replay_unrounded(instance: Instance, route: Sequence[int]) -> Replay:
 
 
 def _drive(
-    instance: Instance, path: list[int], times: list[int], cost: int, decimals: int
+    instance: Instance,
+    objective: Objective,
+    path: list[int],
+    times: list[int],
+    cost: int,
+    fineness: int,
 ) -> Replay:
-    factor = 10 ** (decimals - instance.decimals)
-    opens, closes = instance.opens[path].tolist(), instance.closes[path].tolist()
-    clock = opens[0] * factor
-    arrivals, starts, lateness = [clock], [clock], [0]
-    for time, opening, closing in zip(times, opens[1:], closes[1:], strict=True):
-        arrivals.append(clock + time)
-        clock = max(clock + time, opening * factor)
-        starts.append(clock)
-        lateness.append(0 if closing == NEVER else max(0, clock - closing * factor))
-    return Replay(path, arrivals, starts, lateness, cost, decimals)
+    opens = [opening * fineness for opening in instance.opens[path].tolist()]
+    closes = [None if it == NEVER else it * fineness for it in instance.closes[path].tolist()]
+
+    def leaving_at(clock: int) -> Replay:
+        arrivals, starts, lateness = [clock], [clock], [0]
+        for time, opening, closing in zip(times, opens[1:], closes[1:], strict=True):
+            arrivals.append(clock + time)
+            clock = max(clock + time, opening)
+            starts.append(clock)
+            lateness.append(0 if closing is None else max(0, clock - closing))
+        return Replay(path, arrivals, starts, lateness, cost, fineness)
+
+    driven = leaving_at(opens[0])
+    if objective is not Objective.DURATION or instance.departure is not None:
+        return driven
+    # Leaving later saves waiting, until no wait is left or some stop would be later than allowed.
+    waited, delays = 0, []
+    for arrival, start, closing in zip(driven.arrivals, driven.starts, closes, strict=True):
+        waited += start - arrival
+        if closing is not None:
+            delays.append(waited + max(0, closing - start))
+    return leaving_at(opens[0] + min([waited, *delays]))
 
 
-def tour_value(instance: Instance, objective: Objective, route: Sequence[int]) -> int | None:
-    """The value in ticks of a tour that keeps every rule, else None."""
-    if sorted(route) != list(range(1, instance.size)):
+def value_of(instance: Instance, objective: Objective, replays: list[Replay]) -> tuple[int, int]:
+    """The value in ticks, as a numerator and a denominator."""
+    if objective is Objective.PRIZE:
+        assert instance.prizes is not None
+        served = {stop for driven in replays for stop in driven.path[1:-1]}
+        return sum(instance.prizes.values[list(served)].tolist()), 1
+    fineness = max(driven.fineness for driven in replays)
+    values = [_value(instance, objective, it) * (fineness // it.fineness) for it in replays]
+    return max(values) if objective is Objective.MAKESPAN else sum(values), fineness
+
+
+def _value(instance: Instance, objective: Objective, driven: Replay) -> int:
+    if objective is Objective.TRAVEL:
+        return driven.cost
+    if objective is Objective.MAKESPAN:
+        return driven.arrivals[-1]
+    duration = driven.arrivals[-1] - driven.starts[0]
+    if objective is Objective.DURATION:
+        return duration
+    waits = [start - arrival for start, arrival in zip(driven.starts, driven.arrivals, strict=True)]
+    weights = instance.wait_weights.values[driven.path].tolist()
+    busy = (duration - sum(waits)) * 10**instance.wait_weights.decimals
+    return int(busy + sum(map(mul, weights[2:], waits[2:])))
+
+
+def value_and_cost(
+    instance: Instance, objective: Objective, routes: Sequence[Sequence[int]]
+) -> tuple[int, int] | None:
+    """The value and the travel cost, in ticks, of routes that keep every rule, else None."""
+    stops = [stop for route in routes for stop in route]
+    is_selection = len(set(stops)) == len(stops) and all(0 < it < instance.size for it in stops)
+    is_whole = objective is Objective.PRIZE or len(stops) == instance.size - 1
+    if not (is_selection and is_whole and len(routes) <= instance.vehicles):
         return None
-    driven = replay(instance, route)
-    return None if any(driven.lateness) else driven.value(objective)
+    replays = [replay(instance, objective, route) for route in routes or [[]]]
+    if any(any(driven.lateness) for driven in replays):
+        return None
+    return value_of(instance, objective, replays)[0], sum(driven.cost for driven in replays)

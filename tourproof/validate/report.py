@@ -41,7 +41,7 @@ class Violation:
     label: Label | None = None
 
     def __str__(self) -> str:
-        who = "the return to the depot" if self.stop == 0 else f"stop {self.label}"
+        who = "the end of the route" if self.stop == 0 else f"stop {self.label}"
         return {
             "late": f"{who} is late by {self.amount:f}",
             "missing": f"{who} is missing",
@@ -49,7 +49,7 @@ class Violation:
             "unknown": f"the depot ({self.label}) is listed as a stop"
             if self.stop == 0
             else f"stop {self.label} is not in the instance",
-            "routes": f"there are {self.amount + 1} routes for one vehicle",
+            "routes": f"there are too many routes: {self.amount} more than vehicles",
             "claimed": f"the value is {self.amount.copy_abs():f} "
             f"{'above' if self.amount > 0 else 'below'} the claimed one",
         }[self.kind]
@@ -67,6 +67,8 @@ class Report:
     routes: list[list[int]]
     schedules: list[list[Visit]]
     """For each route: leaving the depot, each stop, and the return."""
+    left_out: list[int]
+    vehicles: int
     rounding: str | None
 
     @property

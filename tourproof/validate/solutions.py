@@ -2,19 +2,21 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from tourproof.errors import InputError, quoted
-from tourproof.files import FilePath, numbered_lines
+from tourproof.files import FilePath, numbered_lines, require_at_most
 from tourproof.instances.instance import Instance, Label
 from tourproof.instances.objective import Objective
 from tourproof.instances.source import Source, parse_whole
+from tourproof.instances.tables.cells import cell_text, split_line
 from tourproof.instances.ticks import parse_decimal
 from tourproof.instances.tsplib_fields import keyword_of, keywords, section_lines
 
 SOLUTION_FORMAT_VERSION = 1
+LARGEST_SOLUTION = 32 << 20
 
 _ROUTE = re.compile(r"route\s*#?\s*\d*\s*:(.*)", re.IGNORECASE)
 _COST = re.compile(r"cost\s*:?\s*(\S+)", re.IGNORECASE)
@@ -30,15 +32,23 @@ class Solution:
     unknown: list[Label] = field(default_factory=list)
     """Stops that the instance does not have, as written."""
     value: Decimal | None = None
+    """A value of `objective`. Formats that name no objective state the travel cost."""
     objective: str | None = None
     depart: Decimal | None = None
+    vehicles: int | None = None
 
 
 def read_solution(path: FilePath, instance: Instance) -> Solution:
     """Read a solution file for `instance`. The content decides the format."""
-    lines = [(number, text) for number, text in numbered_lines(path) if not text.startswith("#")]
+    require_at_most(path, LARGEST_SOLUTION, "a solution")
+    names = {str(label) for label in instance.labels}
+    lines = [
+        (number, text)
+        for number, line in numbered_lines(path)
+        if not (text := line.strip()).startswith("#") or _split_names(text, names)[0] in names
+    ]
     first = lines[0][1] if lines else ""
-    if first.startswith("{") or re.match(r"\[\s*(\[|$)", first):
+    if re.match(r'\{\s*("|\}|$)|\[\s*(\[|$)', first):
         return _read_json(path, lines)
     if any(_ROUTE.fullmatch(text) for _, text in lines):
         return _read_vrplib(path, lines, instance)
@@ -76,6 +86,7 @@ def _read_json(path: FilePath, lines: list[tuple[int, str]]) -> Solution:
         ("value", parse_decimal),
         ("objective", Objective.named),
         ("depart", parse_decimal),
+        ("vehicles", lambda number: parse_whole(str(number), "a whole number")),
     ):
         try:
             stated[key] = None if document.get(key) is None else parse(document[key])
@@ -126,8 +137,7 @@ def _read_tour(source: Source, instance: Instance) -> Solution:
             at = tour.index(numbers[0])
             tour[:] = tour[at:] + tour[:at]
     positions = {number: position for position, number in enumerate(numbers)}
-    # LKH's length is the travel cost, whatever the tour is checked for.
-    return _resolved([tour for tour in tours if tour], positions, value, Objective.TRAVEL)
+    return _resolved([tour for tour in tours if tour], positions, value)
 
 
 def _read_list(path: FilePath, lines: list[tuple[int, str]], instance: Instance) -> Solution:
@@ -146,25 +156,28 @@ def _read_list(path: FilePath, lines: list[tuple[int, str]], instance: Instance)
                 raise InputError(f"expected a stop's number, found {quoted(word)}", path, number)
             route.append(int(word) if is_numbered else word)
         written.append(route)
-    # A column is one route: one vehicle cannot drive a route for each stop.
-    if all(len(route) == 1 for route in written):
+    # A column is one route, unless there is a vehicle for each of its stops.
+    if len(written) > instance.vehicles and all(len(route) == 1 for route in written):
         written = [[route[0] for route in written]]
+    if instance.end is not None:
+        written = [[it for it in route if str(it) != str(instance.end)] for route in written]
     return _resolved(written, positions)
 
 
-def _split_names(text: str, positions: Mapping[Label, int]) -> list[str]:
+def _split_names(text: str, names: Container[str]) -> list[str]:
     """Names may hold spaces, so any other separator goes first."""
-    if text in positions:
+    if text in names:
         return [text]
     separator = next((mark for mark in ("\t", "->", ";", ",") if mark in text), None)
-    return [word.strip() for word in text.split(separator)]
+    if separator is None or separator == "->":
+        return [word.strip() for word in text.split(separator)]
+    return [cell_text(word) for word in split_line(text, separator)] or [text]
 
 
 def _resolved(
     written: list[list[Label]],
     positions: Mapping[Label, int] | Mapping[int, int],
     value: Decimal | None = None,
-    objective: str | None = None,
 ) -> Solution:
     lookup: dict[Label, int] = dict(positions.items())
     routes = [[lookup[stop] for stop in route if stop in lookup] for route in written]
@@ -173,4 +186,4 @@ def _resolved(
             if route and route[end] == 0:
                 del route[end]
     unknown = [stop for route in written for stop in route if stop not in lookup]
-    return Solution(routes, unknown, value, objective)
+    return Solution(routes, unknown, value)

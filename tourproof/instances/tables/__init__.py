@@ -1,0 +1,1 @@
+"""Stop tables: a user's own spreadsheet, with one stop a row."""
