@@ -1,0 +1,99 @@
+"""The best tour and the best bound of a run, shared by all its methods."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from tourproof.errors import InternalError
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import in_units
+from tourproof.validate.replay import value_and_cost
+
+INFEASIBLE = 1 << 62
+"""The bound of an instance that is proved to have no tour."""
+
+Steps = Iterator[None]
+"""A method at work. It pauses after each short slice, and its caller decides whether to go on."""
+
+
+class Standing(NamedTuple):
+    """Values are in ticks, and lower is better: a prize counts negatively."""
+
+    routes: tuple[tuple[int, ...], ...] | None = None
+    value: int | None = None
+    bound: int | None = None
+    finder: str | None = None
+    prover: str | None = None
+    cost: int = 0
+    """The travel, which decides between equal prizes."""
+
+    @property
+    def route(self) -> tuple[int, ...] | None:
+        """The tour, where there is one vehicle."""
+        return None if self.routes is None else next(iter(self.routes), ())
+
+    @property
+    def closed(self) -> bool:
+        return self.bound == (INFEASIBLE if self.value is None else self.value)
+
+
+class Incumbent:
+    """Takes only routes that pass the validator, and bounds that no such routes contradict."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        on_change: Callable[[Standing], None] = lambda standing: None,
+    ) -> None:
+        self.standing = Standing()
+        self.history: list[tuple[float, int | None, int | None]] = []
+        """The monotonic time, value and bound after each change."""
+        self.gave_up: str | None = None
+        """Why a method ended early without a proof, if one did."""
+        self._instance, self._objective, self._on_change = instance, objective, on_change
+        self._lock = threading.Lock()
+
+    @property
+    def value(self) -> int | None:
+        return self.standing.value
+
+    def offer(self, routes: Sequence[Sequence[int]], method: str) -> None:
+        """Keep a method's routes if they are better."""
+        is_prize = self._objective is Objective.PRIZE
+        kept = tuple(tuple(map(int, route)) for route in routes if len(route) or not is_prize)
+        judged = value_and_cost(self._instance, self._objective, kept)
+        if judged is None:
+            raise InternalError(f"{method} returned a tour that fails the validator: {kept}")
+        value, cost = self._objective.sign * judged[0], judged[1] * is_prize
+        with self._lock:
+            old = self.standing
+            if old.value is None or (value, cost) < (old.value, old.cost):
+                self._become(old._replace(routes=kept, value=value, finder=method, cost=cost))
+
+    def prove(self, bound: int, method: str) -> None:
+        """Record that no solution is better than `bound`."""
+        with self._lock:
+            if self.standing.bound is None or bound > self.standing.bound:
+                self._become(self.standing._replace(bound=int(bound), prover=method))
+
+    def in_units(self, ticks: int | None) -> Decimal | None:
+        if ticks is None or ticks == INFEASIBLE:
+            return None
+        return in_units(self._objective.sign * ticks, self._instance.value_scale(self._objective))
+
+    def _become(self, standing: Standing) -> None:
+        value, bound = standing.value, standing.bound
+        if value is not None and bound is not None and bound > value:
+            proof = "that no tour exists" if bound == INFEASIBLE else f"a bound of {self.in_units(bound)}"
+            raise InternalError(
+                f"{standing.prover} proved {proof}, "
+                f"but {standing.finder} found a valid tour of value {self.in_units(value)}"
+            )
+        if (value, bound) != (self.standing.value, self.standing.bound):
+            self.history.append((time.monotonic(), value, bound))
+        self.standing = standing
+        self._on_change(standing)

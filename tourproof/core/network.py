@@ -1,0 +1,42 @@
+"""An instance as the plain arrays that kernels take."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import IntArray
+
+
+class Network(NamedTuple):
+    """Read-only and contiguous, since numba compiles each kind of array separately.
+
+    Windows are cut to the hours in which a tour can be on the road, so all are finite.
+    """
+
+    times: IntArray
+    costs: IntArray
+    opens: IntArray
+    closes: IntArray
+
+
+def network_of(instance: Instance, objective: Objective) -> Network:
+    """For all objectives but `travel`, an arc costs the time that it takes."""
+    opens = np.clip(instance.opens[0], instance.opens, instance.closes)
+    # A tour that serves as early as possible is back by then, in any order.
+    horizon = opens.max() + instance.times.max(axis=1).sum()
+    times = frozen(instance.times)
+    by_cost = objective is Objective.TRAVEL and instance.costs is not instance.times
+    return Network(
+        times=times,
+        costs=frozen(instance.costs) if by_cost else times,
+        opens=frozen(opens),
+        closes=frozen(np.minimum(instance.closes, horizon)),
+    )
+
+
+def frozen(array: IntArray) -> IntArray:
+    view = np.ascontiguousarray(array, np.int64).view()
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,1 @@
+"""Searches that find good tours and prove nothing."""

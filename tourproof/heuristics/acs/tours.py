@@ -1,0 +1,148 @@
+"""SACS for `travel` and TACS for `weighted-wait`, after Favaretto, Moretti and Pellegrini.
+
+Where the paper is silent we follow MACS-VRPTW (Gambardella, Taillard and Agazzi 1999), which it
+builds on: the counts of failed insertions restart with each better tour. The scale factor gamma,
+which equation (15) as printed omits, multiplies the cubed count. A tour that is late back at the
+depot counts as one customer short.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tourproof.core.budget import Budget
+from tourproof.core.incumbent import Incumbent, Steps
+from tourproof.core.jit import kernel
+from tourproof.core.network import Network, network_of
+from tourproof.core.settings import above, between
+from tourproof.heuristics.acs import choose
+from tourproof.heuristics.randomness import Random, seeded
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import IntArray
+
+NAME = "acs"
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Settings:
+    ants: int = between(1, 10**6, default=30)
+    alpha: float = between(0, 1, default=0.1)
+    """The decay of the global update."""
+    beta: float = between(0, 20, default=5.0)
+    rho: float = between(0, 1, default=0.9)
+    """The decay of the local update."""
+    q0: float = between(0, 1, default=0.9)
+    gamma: float = between(0, 10**12, default=1.0)
+    most_iterations: int = between(1, 10**12, default=10_000)
+    most_seconds: float = above(0, default=60.0)
+    patience: int = between(1, 10**12, default=55)
+    """The most iterations without improvement."""
+
+
+class _Colony(NamedTuple):
+    pheromone: Floats
+    failures: Floats
+    wait_weights: Floats
+    """All zero for SACS."""
+    appeal: Floats
+    is_visited: NDArray[np.bool_]
+    path: IntArray
+    random: Random
+
+
+class _Rule(NamedTuple):
+    ticks: float
+    """Ticks in a unit of time, since the heuristic is not free of units."""
+    beta: float
+    q0: float
+    gamma: float
+    rho: float
+    first_pheromone: float
+    nearest: bool
+
+
+def run(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    seed: int,
+    incumbent: Incumbent,
+    settings: Settings,
+) -> Steps:
+    """Figure 1. An iteration is one tour by each ant."""
+    network, size = network_of(instance, objective), instance.size
+    weights = instance.wait_weights.values / 10.0**instance.wait_weights.decimals
+    colony = _Colony(
+        pheromone=np.ones((size, size)),
+        failures=np.zeros(size),
+        wait_weights=weights * (objective is Objective.WEIGHTED_WAIT),
+        appeal=np.zeros(size),
+        is_visited=np.zeros(size, np.bool_),
+        path=np.zeros(size + 1, np.int64),
+        random=seeded(seed),
+    )
+    rule = _Rule(float(instance.scale), settings.beta, 1.0, settings.gamma, 0.0, 1.0, True)
+    missed, length = _build_tour(network, colony, rule)
+    best, best_path = (missed, length), colony.path.copy()
+    if not missed:
+        incumbent.offer([best_path[1:-1].tolist()], NAME)
+    first_pheromone = 1 / (size * max(length, 1) * size / max(size - missed, 1))
+    colony.pheromone[:] = first_pheromone
+    rule = rule._replace(q0=settings.q0, rho=settings.rho, first_pheromone=first_pheromone, nearest=False)
+    if (start := incumbent.standing).value is not None:
+        in_ticks = start.value / 10 ** (instance.wait_weights.decimals * (objective is not Objective.TRAVEL))
+        best, best_path = (0, in_ticks), np.array([0, *(start.route or ()), 0])
+    # A limit on work replaces the paper's limit on time, so that the run repeats.
+    deadline = math.inf if budget.iterations else time.monotonic() + settings.most_seconds
+    stale = 0
+    for _ in range(min(settings.most_iterations, budget.iterations or settings.most_iterations)):
+        stale += 1
+        for _ in range(settings.ants):
+            missed, length = _build_tour(network, colony, rule)
+            if (missed, length) < best:
+                best, best_path, stale = (missed, length), colony.path.copy(), 0
+                colony.failures[:] = 0
+                if not missed:
+                    incumbent.offer([best_path[1:-1].tolist()], NAME)
+            yield
+        if not best_path.any() or stale >= settings.patience or time.monotonic() > deadline:
+            return
+        colony.pheromone[:] *= 1 - settings.alpha
+        colony.pheromone[best_path[:-1], best_path[1:]] += settings.alpha / max(best[1], 1)
+
+
+@kernel
+def _build_tour(network: Network, colony: _Colony, rule: _Rule) -> tuple[int, float]:
+    """Figure 2, or with `nearest` the nearest neighbour in time. Returns misses and length."""
+    size, path = len(network.opens), colony.path
+    for stop in range(size):
+        colony.is_visited[stop], path[stop] = stop == 0, 0
+    here, now, length, missed = 0, network.opens[0], 0.0, 0
+    for position in range(1, size + 1):
+        for stop in range(1, size):
+            start = max(now + network.times[here, stop], network.opens[stop])
+            colony.appeal[stop] = 0.0
+            if not colony.is_visited[stop] and start <= network.closes[stop]:
+                delay, urgency = (start - now) / rule.ticks, (network.closes[stop] - now) / rule.ticks
+                distance = max(1.0, delay * urgency - rule.gamma * colony.failures[stop] ** 3)
+                appeal = colony.pheromone[here, stop] * distance**-rule.beta
+                colony.appeal[stop] = 1 / (1 + delay) if rule.nearest else max(appeal, 1e-300)
+        stop = choose(colony.appeal, rule.q0, colony.random)
+        arrival = now + network.times[here, stop]
+        now = max(arrival, network.opens[stop])
+        length += network.costs[here, stop] + (position > 1) * colony.wait_weights[stop] * (now - arrival)
+        colony.pheromone[here, stop] += rule.rho * (rule.first_pheromone - colony.pheromone[here, stop])
+        path[position], colony.is_visited[stop], here = stop, True, stop
+        if stop == 0:
+            break
+    for stop in range(1, size):
+        missed += not colony.is_visited[stop]
+        colony.failures[stop] += not (colony.is_visited[stop] or rule.nearest)
+    return missed + (now > network.closes[0]), length

@@ -1,0 +1,1 @@
+"""The two methods of Kim's paper: iterative insertion, and annealing with tabu lists."""

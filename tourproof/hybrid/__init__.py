@@ -1,0 +1,1 @@
+"""The jobs that combine methods: solve, verify, crosscheck, audit and campaigns."""

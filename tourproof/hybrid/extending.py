@@ -1,0 +1,69 @@
+"""A CP-SAT model for users to add their own constraints to."""
+
+import time
+from typing import TYPE_CHECKING, Any
+
+from tourproof.core.incumbent import Incumbent
+from tourproof.errors import InputError
+from tourproof.hybrid.lanes import run_lanes
+from tourproof.hybrid.limits import budget_for, seconds_of, whole_number
+from tourproof.hybrid.plans import Run
+from tourproof.hybrid.result import Result, result_of
+from tourproof.hybrid.solving import DEFAULT_SECONDS
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import Number
+
+if TYPE_CHECKING:
+    from tourproof.models.cpsat.model import TourModel
+
+
+def build_model(
+    instance: Instance,
+    objective: str | None = None,
+    *,
+    vehicles: int | None = None,
+    depart: Number | None = None,
+) -> "TourModel":
+    """The model of all feasible solutions, each served as early as possible, with no cut-off."""
+    from tourproof.models.cpsat.model import build
+
+    instance = instance.with_vehicles(vehicles).departing_at(depart)
+    building = build(instance, instance.objective(objective), as_early_as_possible=True)
+    while True:
+        try:
+            next(building)
+        except StopIteration as finished:
+            model: TourModel = finished.value
+            return model
+
+
+def solve_model(
+    model: "TourModel",
+    *,
+    time_limit: float = DEFAULT_SECONDS[True],
+    seed: int = 0,
+    workers: int | None = None,
+) -> Result:
+    """Solve an extended model. The status and bound speak of it, and the routes are validated."""
+    from tourproof.models import cpsat
+
+    if problem := model.model.validate():
+        raise InputError(f"the model is not valid: {problem}")
+    started, instance, objective = time.monotonic(), model.instance, model.objective
+    budget = budget_for(seconds_of(time_limit), workers, None, None)
+    run = Run(instance, objective, budget, whole_number(seed, "the seed", 0), Incumbent(instance, objective))
+    bounds: list[int] = []
+
+    def on_solution(solution: Any) -> None:
+        if objective is Objective.DURATION:
+            # A constraint may forbid the departure that the validator would choose.
+            run.instance = instance.departing_at(instance.to_units(solution.value(model.starts[0])))
+            run.incumbent = Incumbent(run.instance, objective)
+        run.incumbent.offer(model.routes(solution), cpsat.NAME)
+
+    steps = cpsat.solving(model, budget, run.seed, on_solution, bounds.append, run.incumbent)
+    interrupted = run_lanes([steps], budget)
+    if bounds:
+        run.incumbent.prove(max(bounds), cpsat.NAME)
+    return result_of(run, cpsat.NAME, started, "interrupted" if interrupted else None)

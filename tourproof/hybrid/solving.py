@@ -1,0 +1,202 @@
+"""Solving one instance: the checks before, the run, and the result."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from tourproof.core.budget import Budget
+from tourproof.core.incumbent import INFEASIBLE, Incumbent, Standing
+from tourproof.errors import InputError, InternalError
+from tourproof.files import FilePath
+from tourproof.hybrid.afterwards import explanation_of, polish, second_proof
+from tourproof.hybrid.compiling import make_ready
+from tourproof.hybrid.explaining import Conflicts, Explanation, counting_stops
+from tourproof.hybrid.lanes import run_lanes, until
+from tourproof.hybrid.limits import budget_for, seconds_of, whole_number
+from tourproof.hybrid.methods import METHODS, Kind, Method, method_for, warm_start_for
+from tourproof.hybrid.plans import Run, lanes_for
+from tourproof.hybrid.result import Result, result_of
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import Number
+from tourproof.validate.checking import Routes, check
+from tourproof.validate.claims import Claim
+from tourproof.validate.solutions import Solution, read_solution
+
+Progress = Callable[[Decimal | None, Decimal | None], None]
+"""Called with the value and the bound whenever one changes, from any thread."""
+IsEnough = Callable[[Decimal | None, Decimal | None], bool]
+
+DEFAULT_SECONDS = {True: 60.0, False: 10.0}
+"""For methods that prove, and for those that do not."""
+# A limit that loading has used up still leaves time for a first tour.
+_LEAST_SECONDS = 0.15
+
+
+def solve(
+    instance: Instance,
+    objective: str | None = None,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    vehicles: int | None = None,
+    start: Routes | FilePath | None = None,
+    warm_start: str | None = None,
+    target: Number | None = None,
+    iterations: int | None = None,
+    memory_limit: float | str | None = None,
+    depart: Number | None = None,
+    settings: Mapping[str, object] | None = None,
+    confirm: bool = False,
+    explain: bool = True,
+    progress: Progress | None = None,
+) -> Result:
+    """Find the best routes, and prove what can be proved. Ctrl-C returns the best so far.
+
+    Args:
+        objective: By default `prize` if the instance has prizes, else `travel`.
+        time_limit: Wall-clock seconds. By default 60 for a method that proves, else 10, or none
+            if `iterations` is given.
+        workers: Busy threads. By default, the cores available.
+        start: Feasible routes, or a solution file, to start from.
+        warm_start: The heuristic that feeds an exact method, or "none".
+        target: Stop at a value that matches this or is better.
+        iterations: Limit a heuristic by work. With one worker the run then repeats exactly.
+        memory_limit: Such as "8GB". By default, half of the machine's memory.
+        depart: A fixed departure time.
+        settings: The heuristic's parameters, by name.
+        confirm: Ask an independent method for a second proof.
+        explain: If there is no tour, find stops in conflict and the route that serves the most.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, not {type(instance).__name__}; see tourproof.read")
+    instance = instance.with_vehicles(vehicles).departing_at(depart)
+    goal = instance.objective(objective)
+    wanted = None if target is None else Claim.of(target, "target")
+
+    def is_enough(value: Decimal | None, bound: Decimal | None) -> bool:
+        if wanted is None or value is None:
+            return False
+        return Fraction(value) >= wanted.low if goal.sign < 0 else Fraction(value) <= wanted.high
+
+    return Solve(instance, goal, method, warm_start, settings, seed, start).run(
+        time_limit, workers, memory_limit, iterations, is_enough, progress, confirm, explain
+    )
+
+
+class Solve:
+    """A request that has been checked."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective,
+        method: str = "auto",
+        warm_start: str | None = None,
+        settings: Mapping[str, object] | None = None,
+        seed: int = 0,
+        start: Routes | FilePath | None = None,
+    ) -> None:
+        self._started = time.monotonic()
+        self._instance, self._objective = instance, objective
+        self._method = method_for(method, instance, objective)
+        self._seed = whole_number(seed, "the seed", 0)
+        self._start = None if start is None else _checked_start(instance, objective, start)
+        self._feeder: Method | None = None
+        if self._method.kind is not Kind.HEURISTIC:
+            self._feeder = warm_start_for(warm_start, instance, objective)
+        elif warm_start not in (None, "none"):
+            raise InputError(f"a warm start feeds an exact method, and {method} is a heuristic")
+        tuned = self._feeder or self._method
+        if settings and tuned.kind is Kind.AUTO:
+            raise InputError("settings are for a heuristic, and none is to run")
+        self._settings = tuned.settings(objective, settings) if settings else None
+
+    def run(
+        self,
+        time_limit: float | None = None,
+        workers: int | None = None,
+        memory_limit: float | str | None = None,
+        iterations: int | None = None,
+        is_enough: IsEnough = lambda value, bound: False,
+        progress: Progress | None = None,
+        confirm: bool = False,
+        explain: bool = False,
+    ) -> Result:
+        instance, objective, method = self._instance, self._objective, self._method
+        default = math.inf if iterations and not method.proves else DEFAULT_SECONDS[method.proves]
+        seconds = default if time_limit is None else seconds_of(time_limit)
+        budget = budget_for(seconds, workers, memory_limit, iterations)
+        reason: list[str] = []
+
+        def on_change(standing: Standing) -> None:
+            value, bound = incumbent.in_units(standing.value), incumbent.in_units(standing.bound)
+            if progress is not None:
+                progress(value, bound)
+            if standing.closed or is_enough(value, bound):
+                reason.append("target")
+                budget.stop.set()
+
+        incumbent = Incumbent(instance, objective, on_change)
+        run = Run(instance, objective, budget, self._seed, incumbent)
+        try:
+            if self._start is not None:
+                incumbent.offer(self._start, "start")
+            self._started += make_ready([it for it in (self._feeder, method) if it], objective)
+            left = max(seconds - (time.monotonic() - self._started), min(seconds, _LEAST_SECONDS))
+            run.budget = replace(budget_for(left, workers, memory_limit, iterations), stop=budget.stop)
+            self._prepare(run)
+            if not budget.stop.is_set():
+                run.started = time.monotonic()
+                if run_lanes(lanes_for(run, method, self._feeder, self._settings), run.budget):
+                    raise KeyboardInterrupt
+            is_searching = (self._feeder or method).modules is METHODS["search"].modules
+            if objective is Objective.PRIZE and incumbent.standing.closed and is_searching:
+                polish(run)
+        except KeyboardInterrupt:
+            budget.stop.set()
+            reason[:] = ["interrupted"]
+        result = result_of(run, method.name, self._started, reason[0] if reason else None)
+        if result.stop_reason == "interrupted":
+            return result
+        try:
+            if confirm:
+                result = replace(result, confirmation=second_proof(run))
+            if explain and result.status == "infeasible":
+                result = replace(result, explanation=explanation_of(run))
+        except KeyboardInterrupt:
+            result = replace(result, stop_reason="interrupted")
+        return replace(result, seconds=time.monotonic() - self._started)
+
+    def _prepare(self, run: Run) -> None:
+        from tourproof.models import simple_bounds
+
+        if self._objective is Objective.PRIZE:
+            run.incumbent.offer([], "start")
+        else:
+            run.conflicts = Conflicts(self._instance, self._seed, run.budget.memory)
+        if self._instance.size == 1:
+            run.incumbent.offer([[]], "start")
+        if self._method.proves or self._objective is Objective.PRIZE or self._instance.size == 1:
+            bound = simple_bounds.simple_bound(self._instance, self._objective)
+            run.incumbent.prove(bound, simple_bounds.NAME)
+
+
+def _checked_start(instance: Instance, objective: Objective, start: Routes | FilePath) -> list[list[int]]:
+    path = start if isinstance(start, str | os.PathLike) else None
+    given: Any = start if path is None else read_solution(path, instance)
+    if isinstance(given, Solution):
+        given = Solution(given.routes, given.unknown)
+    report = check(instance, given, objective=objective)
+    if not report.feasible:
+        faults = [str(violation) for violation in report.violations]
+        more = [f"and {len(faults) - 5} more"] if len(faults) > 5 else []
+        raise InputError(f"the start is not feasible: {'; '.join(faults[:5] + more)}", path)
+    return report.routes

@@ -1,0 +1,121 @@
+"""Judging a claimed value."""
+
+from dataclasses import asdict, dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+
+from tourproof.errors import InputError, InternalError
+from tourproof.hybrid.catalogue import Record, recorded
+from tourproof.hybrid.result import Confirmation
+from tourproof.hybrid.solving import Progress, Solve
+from tourproof.instances.instance import Instance, Label
+from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import Number
+from tourproof.validate.claims import Claim
+from tourproof.validate.verdicts import Evidence, verdict_on
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The verdict, and its evidence: valid routes of `value`, and a proved `bound`.
+
+    `recorded` says that the bound comes from the catalogue, and was not proved again.
+    """
+
+    verdict: str
+    claimed: Decimal
+    objective: str
+    value: Decimal | None
+    bound: Decimal | None
+    routes: list[list[int]]
+    labels: list[Label] = field(repr=False)
+    infeasible: bool = False
+    """Whether the instance is proved to have no tour."""
+    proved_by: str | None = None
+    recorded: bool = False
+    claim_source: str | None = None
+    rounding: str | None = None
+    vehicles: int = 1
+    seconds: float = 0.0
+    stop_reason: str = "catalogue"
+    confirmation: Confirmation | None = None
+
+    def as_dict(self) -> dict[str, object]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        return f"{self.verdict}: claimed {self.claimed:f}, value {self.value}, bound {self.bound}"
+
+
+def verify(
+    instance: Instance,
+    claimed: Number | None = None,
+    objective: str | None = None,
+    *,
+    time_limit: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    vehicles: int | None = None,
+    memory_limit: float | str | None = None,
+    depart: Number | None = None,
+    confirm: bool = False,
+    reprove: bool = False,
+    progress: Progress | None = None,
+) -> Verification:
+    """Say whether a value is optimal, attained, improved, impossible or undecided.
+
+    Args:
+        claimed: Pass text to keep its printed digits. By default, the catalogue's published value.
+        confirm: Prove the optimum twice, by independent methods.
+        reprove: Use none of the catalogue's routes and bounds.
+    """
+    instance = instance.with_vehicles(vehicles).departing_at(depart)
+    goal = instance.objective(objective)
+    record = recorded(instance, goal)
+    source = None
+    if claimed is None:
+        if record is None or record.published is None:
+            raise InputError(f"the catalogue has no {goal} value for this instance; give --claimed")
+        claimed, source = record.published, record.source
+    claim = Claim.of(claimed)
+    known = None if reprove or confirm else record
+    shared = {"claimed": claim.printed, "objective": goal.value, "labels": list(instance.labels)}
+    shared |= {"claim_source": source, "rounding": instance.rounding, "vehicles": instance.vehicles}
+    if known is not None:
+        verdict = verdict_on(claim, Evidence.of(known.value, known.bound), goal)
+        if verdict not in ("attained", "undecided"):
+            evidence = {"value": known.value, "bound": known.bound, "routes": known.routes}
+            return Verification(verdict, proved_by=known.proved_by, recorded=True, **evidence, **shared)  # type: ignore[arg-type]
+
+    def is_decided(value: Decimal | None, bound: Decimal | None) -> bool:
+        # A second proof needs a first, so then the run goes on to the optimum.
+        verdict = verdict_on(claim, Evidence.of(value, bound), goal)
+        return not confirm and verdict in ("impossible", "improved")
+
+    solve = Solve(instance, goal, seed=seed, start=known and known.routes)
+    result = solve.run(time_limit, workers, memory_limit, None, is_decided, progress, confirm)
+    bound, proved_by, is_recorded = result.bound, result.proved_by, False
+    if known is not None and _is_stronger(known, result.value, bound, goal):
+        bound, proved_by, is_recorded = known.bound, known.proved_by, True
+    infeasible = result.status == "infeasible"
+    return Verification(
+        verdict_on(claim, Evidence.of(result.value, bound, infeasible), goal),
+        value=result.value,
+        bound=bound,
+        routes=result.routes,
+        infeasible=infeasible,
+        proved_by=proved_by,
+        recorded=is_recorded,
+        seconds=result.seconds,
+        stop_reason=result.stop_reason,
+        confirmation=result.confirmation,
+        **shared,  # type: ignore[arg-type]
+    )
+
+
+def _is_stronger(known: Record, value: Decimal | None, bound: Decimal | None, goal: Objective) -> bool:
+    if known.bound is None:
+        return False
+    if value is not None and goal.sign * Fraction(value - known.bound) < 0:
+        raise InternalError(f"the catalogue's bound {known.bound} is beaten by a valid {value}")
+    return bound is None or goal.sign * (known.bound - bound) > 0

@@ -1,0 +1,186 @@
+"""The circuit model: a Boolean for each usable arc, and a start of service for each stop."""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from tourproof.core.network import network_of
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.models.reduction import Reduction, reduce, reduce_optional
+from tourproof.validate.replay import replay
+
+_ARCS_PER_STEP = 200
+
+
+@dataclass
+class TourModel:
+    """A CP-SAT model to extend. Times are in the instance's ticks, and stops are positions.
+
+    Attributes:
+        arcs: A Boolean for each (origin, destination) that some feasible solution may use.
+        starts: When service starts at each position. `starts[0]` is the departure.
+        finish: When the last vehicle is back.
+        skipped: For `prize`, a Boolean for each stop that is true if it is left out.
+        arrivals: When the vehicle reaches each stop.
+        waits: For `weighted-wait`, the wait that counts at each stop.
+        value: What the model minimises: the objective, or minus the prize.
+    """
+
+    instance: Instance
+    objective: Objective
+    model: cp_model.CpModel
+    arcs: dict[tuple[int, int], cp_model.IntVar]
+    starts: list[cp_model.IntVar]
+    finish: cp_model.IntVar
+    skipped: dict[int, cp_model.IntVar] = field(default_factory=dict)
+    arrivals: dict[int, cp_model.IntVar] = field(default_factory=dict)
+    waits: dict[int, cp_model.IntVar] = field(default_factory=dict)
+    value: cp_model.LinearExprT = 0
+
+    def hint(self, routes: Sequence[Sequence[int]]) -> None:
+        """Hint every variable once, from feasible routes."""
+        self.model.clear_hints()  # type: ignore[no-untyped-call]
+        variables = self.model.proto.variables
+        values = {index: variables[index].domain[0] for index in range(len(variables))}
+        values |= {skipped.index: 1 for skipped in self.skipped.values()}
+        for stop, arrival in self.arrivals.items():
+            values[arrival.index] = values[self.starts[stop].index]
+        for route in routes:
+            driven = replay(self.instance, self.objective, route)
+            values |= {self.arcs[arc].index: 1 for arc in pairwise(driven.path) if arc in self.arcs}
+            values[self.finish.index] = max(values[self.finish.index], driven.arrivals[-1])
+            for index, stop in enumerate(driven.path[:-1]):
+                arrival, start = driven.arrivals[index], driven.starts[index]
+                for group, value in (
+                    (self.skipped, 0),
+                    (self.arrivals, arrival),
+                    (self.waits, (start - arrival) * (index > 1)),
+                ):
+                    if stop in group:
+                        values[group[stop].index] = value
+                values[self.starts[stop].index] = start
+        for index, value in values.items():
+            self.model.add_hint(self.model.get_int_var_from_proto_index(index), value)
+
+    def routes(self, solution: cp_model.CpSolver | cp_model.CpSolverSolutionCallback) -> list[list[int]]:
+        used = [arc for arc, literal in self.arcs.items() if solution.boolean_value(literal)]
+        following = dict(used)
+        routes = [[first] for origin, first in used if origin == 0]
+        for route in routes:
+            while stop := following[route[-1]]:
+                route.append(stop)
+        return routes if routes or self.objective is Objective.PRIZE else [[]]
+
+
+def build(
+    instance: Instance, objective: Objective, as_early_as_possible: bool, most_arcs: float = np.inf
+) -> Generator[None, None, TourModel | None]:
+    """None if it has too many arcs.
+
+    Without `as_early_as_possible` a start may be later than it must, which solves faster.
+    """
+    network, end = network_of(instance, objective), instance.size
+    if objective is Objective.PRIZE:
+        reduction: Reduction | None = reduce_optional(network)
+    else:
+        reduction = yield from reduce(network)
+    if reduction is not None and np.count_nonzero(reduction.usable) > most_arcs:
+        return None
+    model = cp_model.CpModel()
+    opens, closes = (reduction or network).opens, (reduction or network).closes
+    starts = [model.new_int_var(int(opens[it]), int(closes[it]), f"start {it}") for it in range(end)]
+    last = 0 if reduction is None else end
+    finish = model.new_int_var(int(opens[last]), int(closes[last]), "finish")
+    tour = TourModel(instance, objective, model, {}, starts, finish)
+    if objective is not Objective.DURATION or instance.departure is not None:
+        model.add(starts[0] == int(instance.opens[0]))
+    if reduction is None:
+        model.add_bool_or([])
+        return tour
+    if as_early_as_possible or objective is Objective.WEIGHTED_WAIT:
+        _add_arrivals(tour)
+    yield from _add_arcs(tour, reduction)
+    _add_routes(tour)
+    tour.value = _add_objective(tour)
+    model.minimize(tour.value)
+    return tour
+
+
+def _add_arrivals(tour: TourModel) -> None:
+    """Waits come from the original windows, and are exact, or they could hide before stop one."""
+    for stop in range(1, tour.instance.size):
+        latest = max(tour.starts[stop].proto.domain)
+        tour.arrivals[stop] = tour.model.new_int_var(0, latest, f"arrival {stop}")
+        opening = min(int(tour.instance.opens[stop]), latest)
+        tour.model.add_max_equality(tour.starts[stop], [tour.arrivals[stop], opening])
+
+
+def _add_arcs(tour: TourModel, reduction: Reduction) -> Generator[None, None, None]:
+    model, end = tour.model, tour.instance.size
+    is_exact = bool(tour.arrivals) and tour.instance.vehicles == 1
+    for count, (origin, target) in enumerate(np.argwhere(reduction.usable).tolist()):
+        if (origin, target) == (0, end):
+            continue
+        literal = tour.arcs[origin, target % end] = model.new_bool_var(f"{origin} to {target % end}")
+        arrival = tour.starts[origin] + int(reduction.times[origin, target])
+        if target == end:
+            link = tour.finish == arrival if is_exact else tour.finish >= arrival
+        elif tour.arrivals:
+            link = tour.arrivals[target] == arrival
+        else:
+            link = tour.starts[target] >= arrival
+        model.add(link).only_enforce_if(literal)
+        if count % _ARCS_PER_STEP == 0:
+            yield
+
+
+def _add_routes(tour: TourModel) -> None:
+    model, instance = tour.model, tour.instance
+    arcs = [(origin, target, literal) for (origin, target), literal in tour.arcs.items()]
+    if tour.objective is not Objective.PRIZE:
+        if instance.size > 1:
+            model.add_circuit(arcs)
+        return
+    tour.skipped = {it: model.new_bool_var(f"skip {it}") for it in range(1, instance.size)}
+    arcs += [(stop, stop, skipped) for stop, skipped in tour.skipped.items()]
+    departures = [literal for origin, _, literal in arcs if origin == 0]
+    if not departures:
+        model.add_bool_and(tour.skipped.values())
+    elif instance.vehicles == 1:
+        model.add_circuit([*arcs, (0, 0, model.new_bool_var("stay at the depot"))])
+    else:
+        model.add_multiple_circuit(arcs)
+        model.add(sum(departures) <= instance.vehicles)
+
+
+def _add_objective(tour: TourModel) -> cp_model.LinearExprT:
+    instance, model, objective = tour.instance, tour.model, tour.objective
+    matrix = instance.costs if objective is Objective.TRAVEL else instance.times
+    lengths = [int(matrix[arc]) for arc in tour.arcs]
+    travel = cp_model.LinearExpr.weighted_sum(list(tour.arcs.values()), lengths)
+    if objective is Objective.TRAVEL:
+        return travel
+    # Implied by the schedule, but it gives the linear relaxation its strength.
+    fleet = min(instance.vehicles, instance.size)
+    model.add(fleet * (tour.finish - tour.starts[0]) >= travel)
+    if objective is Objective.PRIZE:
+        assert instance.prizes is not None
+        prizes = instance.prizes.values.tolist()
+        return sum(prizes[stop] * (skipped - 1) for stop, skipped in tour.skipped.items())
+    if objective is Objective.MAKESPAN:
+        return tour.finish
+    if objective is Objective.DURATION:
+        return tour.finish - tour.starts[0]
+    weights = instance.wait_weights.values.tolist()
+    for stop, arrival in tour.arrivals.items():
+        wait = tour.waits[stop] = model.new_int_var(0, int(instance.opens[stop]), f"wait {stop}")
+        is_first = tour.arcs.get((0, stop))
+        model.add(wait == tour.starts[stop] - arrival).only_enforce_if([] if is_first is None else ~is_first)
+        if is_first is not None:
+            model.add(wait == 0).only_enforce_if(is_first)
+    waits = sum(weights[stop] * wait for stop, wait in tour.waits.items())
+    return int(10**instance.wait_weights.decimals) * travel + waits

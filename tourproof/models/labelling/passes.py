@@ -1,0 +1,121 @@
+"""What proofs for tours and for prizes share: relaxed and exact passes over a shrinking graph."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Generator
+
+import numpy as np
+
+from tourproof.core.incumbent import Incumbent
+from tourproof.instances.ticks import IntArray
+from tourproof.models.labelling.closing import Closure, Guide, Rules, close, widest
+from tourproof.models.labelling.completions import Completions, completions_of
+from tourproof.models.labelling.graph import MEMORY_SLOTS, Arcs, Graph, Memories, graph_of
+from tourproof.models.labelling.relaxation import (
+    UNREACHED,
+    Pass,
+    Pruning,
+    Relaxation,
+    TooLargeError,
+    cheapest_path,
+)
+from tourproof.models.reduction import BYTES_PER_PAIR, Reduction
+
+NAME = "labelling"
+
+_BYTES_PER_ARC = 400
+_BYTES_PER_MASK = 24
+_FIRST_SLOTS = 3
+# What Python spends around a pass, in the kernels' units of work.
+_WORK_PER_PASS = 20_000
+
+
+class Passes(ABC):
+    """A quarter of the memory goes to the graph, a quarter to labels, and half to exact passes."""
+
+    arcs: Arcs
+    horizon: int
+    time_weight = 0
+
+    def __init__(self, size: int, incumbent: Incumbent, memory: int) -> None:
+        if BYTES_PER_PAIR * size**2 > memory // 2:
+            raise TooLargeError
+        self.size, self.incumbent, self.memory = size, incumbent, memory
+        self.memories = Memories.empty(size)
+        self.most_slots = min(MEMORY_SLOTS, (memory // 16 // _BYTES_PER_MASK // size).bit_length() - 1)
+        self.widest = widest(size, memory // 2)
+        self.work = 0
+        self._relaxation = Relaxation(memory // 4)
+
+    @property
+    @abstractmethod
+    def limit(self) -> int:
+        """The most that a path may cost if it is to improve on the incumbent."""
+
+    @abstractmethod
+    def note_bound(self, value: int, multipliers: IntArray, backward: bool) -> None:
+        """No path within the limit has a lower value, as `cheapest_path` measures it."""
+
+    def require_room_for(self, reduction: Reduction) -> None:
+        if _BYTES_PER_ARC * np.count_nonzero(reduction.usable) > self.memory // 4:
+            raise TooLargeError
+
+    def remember_nearest(self, reduction: Reduction) -> None:
+        """Start each memory with the nearest stops that could come both before and after."""
+        both_ways = reduction.usable & reduction.usable.T
+        for node in range(1, self.size - 1):
+            stops = np.flatnonzero(both_ways[node])
+            loops = reduction.times[node, stops] + reduction.times[stops, node]
+            for stop in stops[np.argsort(loops, kind="stable")[: min(_FIRST_SLOTS, self.most_slots)]]:
+                self.memories.add(node, stop)
+
+    def graph(self, backward: bool) -> Graph:
+        return graph_of(self.arcs, self.memories, self.horizon, backward)
+
+    def relax(
+        self,
+        graph: Graph,
+        multipliers: IntArray,
+        pruning: Pruning | None = None,
+        most_work: float = math.inf,
+    ) -> Generator[None, None, tuple[Pass, int, IntArray]]:
+        """Returns the pass, its bound, and its cheapest path."""
+        result = yield from self._relaxation.run(graph, multipliers, pruning, most_work)
+        self.work += result.work + _WORK_PER_PASS
+        path = np.empty(8 * self.size, np.int64)
+        value, length = cheapest_path(result.labels, graph.sink, self.time_weight, path)
+        value += int(multipliers.sum()) if length else 0
+        self.note_bound(value, multipliers, graph.source != 0)
+        return result, value, path[:length]
+
+    def complete(
+        self, multipliers: IntArray, backward: bool, opposite: Completions | None
+    ) -> Generator[None, None, tuple[Completions, IntArray]]:
+        """One pass, as completions, and its cheapest path.
+
+        Given the opposite direction's, it keeps only labels that can end within the limit. Every
+        improving tour leaves such a label on each of its arcs, no later than the tour itself. So
+        unused arcs can go, and the others need not be entered before their first arrival.
+        """
+        graph, pruning = self.graph(backward), None
+        if opposite is not None:
+            pruning = Pruning(True, opposite, self.limit, np.full(len(graph.arcs.tail), UNREACHED))
+        result, _, path = yield from self.relax(graph, multipliers, pruning)
+        if pruning is not None:
+            arcs = graph.arcs._replace(earliest_arrival=pruning.first_arrival)
+            arcs = arcs.taken(pruning.first_arrival < UNREACHED)
+            self.arcs = arcs.mirrored(self.horizon) if backward else arcs
+        return completions_of(result.labels, multipliers), path
+
+    def search(
+        self, multipliers: IntArray, backward: bool, opposite: Completions, rules: Rules, width: int
+    ) -> Generator[None, None, Closure]:
+        """An exact pass, or a beam if it does not fit. Offers the tour that it finds."""
+        guide = Guide(opposite, multipliers, self.memories, self.limit, self.time_weight)
+        width = min(width, self.widest)
+        beam_width = max(16, min(width // 16, 20_000))
+        graph = self.graph(backward)
+        closure = yield from close(graph, rules, guide, width, beam_width, self.memory // 2)
+        if closure.path is not None:
+            self.incumbent.offer([closure.path[::-1] if backward else closure.path], NAME)
+        return closure

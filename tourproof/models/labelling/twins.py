@@ -1,0 +1,48 @@
+"""Stops at one address, whose orders need not all be tried.
+
+Twins have the same times and costs to and from every other node, and between each other both ways.
+Rank them by (opening, closing, position). Each rule below rewrites a tour into one that is no later
+and costs the same, with fewer pairs out of rank, so some optimal tour obeys both at once.
+"""
+
+from collections import defaultdict
+from itertools import combinations
+
+import numpy as np
+
+from tourproof.core.network import Network
+from tourproof.models.reduction import Reduction
+
+
+def order_twins(network: Network, reduction: Reduction) -> None:
+    for group in _twin_groups(network):
+        ranked = sorted(group, key=lambda stop: (network.opens[stop], network.closes[stop], stop))
+        for first, second in combinations(ranked, 2):
+            # If the first opens and closes no later, the two can trade places.
+            if network.closes[first] <= network.closes[second]:
+                reduction.precedes[first, second] = True
+            # Side by side with no time between, serving the earlier opening first delays neither.
+            if network.times[first, second] == 0:
+                reduction.usable[second, first] = False
+
+
+def _twin_groups(network: Network) -> list[list[int]]:
+    times, costs = network.times, network.costs
+    candidates: defaultdict[tuple[int, ...], list[list[int]]] = defaultdict(list)
+    sums = [matrix.sum(axis=axis).tolist() for matrix in (times, costs) for axis in (0, 1)]
+    for stop in range(1, len(times)):
+        groups = candidates[(int(times[0, stop]), *(total[stop] for total in sums))]
+        home = next((group for group in groups if _are_twins(network, group[0], stop)), None)
+        groups.append([stop]) if home is None else home.append(stop)
+    return [group for groups in candidates.values() for group in groups if len(group) > 1]
+
+
+def _are_twins(network: Network, first: int, second: int) -> bool:
+    """Whether exchanging the two leaves both matrices as they are."""
+    exchanged = np.arange(len(network.times))
+    exchanged[[first, second]] = second, first
+    return all(
+        np.array_equal(matrix[first], matrix[second, exchanged])
+        and np.array_equal(matrix[:, first], matrix[exchanged, second])
+        for matrix in (network.times, network.costs)
+    )

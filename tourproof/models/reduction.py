@@ -1,0 +1,167 @@
+"""Precedences, arcs and windows that hold in every feasible schedule of every tour.
+
+The depot is split in two: tours run from node 0 to the last node. Wherever a rule asks how soon one
+stop can follow another, it uses the shortest path, since a detour may beat the direct arc.
+"""
+
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tourproof.core.budget import Pace
+from tourproof.core.jit import inlined, kernel
+from tourproof.core.network import Network
+from tourproof.core.paths import reachable_windows, shortest_paths, split_depot
+from tourproof.instances.ticks import IntArray
+
+BYTES_PER_PAIR = 64
+_FAR = 1 << 61
+# Around a short cycle windows can creep by a tick a round. Stopping early is always sound.
+_MOST_ROUNDS = 50
+
+
+class Reduction(NamedTuple):
+    """Matrices are indexed by origin, then destination."""
+
+    times: IntArray
+    costs: IntArray
+    shortest: IntArray
+    opens: IntArray
+    closes: IntArray
+    precedes: NDArray[np.bool_]
+    usable: NDArray[np.bool_]
+    earliest_departure: IntArray
+    """If the arc is used, service at its origin starts no earlier than this."""
+    latest_departure: IntArray
+
+
+def reduce(network: Network, deadline: int | None = None) -> Generator[None, None, Reduction | None]:
+    """Reduce to a fixed point, for tours back by `deadline`. None proves that there is no tour."""
+    reduction = _unreduced(network, (yield from shortest_paths(network.times)), deadline)
+    size = len(reduction.opens)
+    pace = Pace(max(1, 100_000 // size**2))
+    for _ in range(_MOST_ROUNDS):
+        before = _summary(reduction)
+        first = 0
+        while first < size:
+            with pace as rows:
+                if not _tighten(reduction, first, min(first + rows, size)):
+                    return None
+            first += rows
+            yield
+        if _summary(reduction) == before:
+            break
+    return reduction
+
+
+def reduce_optional(network: Network) -> Reduction:
+    """The same where stops may be left out, so that none precedes another.
+
+    Stops that no route can reach lose all their arcs. `shortest` is not filled in.
+    """
+    opens, closes = reachable_windows(network.times, network.opens, network.closes)
+    is_reachable = np.append(opens <= closes, True)
+    windows = (np.where(opens <= closes, ends, network.opens) for ends in (opens, closes))
+    reduction = _unreduced(Network(network.times, network.costs, *windows), network.times[:0], None)
+    reduction.usable[:] &= is_reachable & is_reachable[:, None] & ~reduction.precedes.T
+    reduction.usable[:] &= reduction.opens[:, None] + reduction.times <= reduction.closes
+    return reduction
+
+
+def _unreduced(network: Network, shortest: IntArray, deadline: int | None) -> Reduction:
+    end = len(network.opens)
+    times = split_depot(network.times)
+    opens = np.append(network.opens, network.opens[0])
+    closes = np.append(network.closes, network.closes[0])
+    if deadline is not None:
+        closes[end] = min(closes[end], deadline)
+    precedes = np.zeros(times.shape, np.bool_)
+    precedes[0, 1:] = precedes[:end, end] = True
+    return Reduction(
+        times=times,
+        costs=times if network.costs is network.times else split_depot(network.costs),
+        shortest=shortest,
+        opens=opens,
+        closes=closes,
+        precedes=precedes,
+        usable=~np.eye(end + 1, dtype=np.bool_),
+        earliest_departure=np.zeros_like(times),
+        latest_departure=np.full_like(times, _FAR),
+    )
+
+
+def _summary(reduction: Reduction) -> tuple[object, ...]:
+    counts = np.count_nonzero(reduction.precedes), np.count_nonzero(reduction.usable)
+    return *counts, reduction.opens.tobytes(), reduction.closes.tobytes()
+
+
+@kernel
+def _tighten(reduction: Reduction, first: int, end: int) -> bool:
+    """Apply every rule to some nodes. False proves that there is no tour."""
+    opens, closes, size = reduction.opens, reduction.closes, len(reduction.opens)
+    for node in range(first, end):
+        _find_successors(reduction, node)
+        soonest_arrival, soonest_departure, last_departure = _FAR, _FAR, -1
+        for other in range(size):
+            if reduction.usable[node, other]:
+                reduction.usable[node, other] = _narrow_arc(reduction, node, other)
+            if reduction.usable[node, other]:
+                soonest_departure = min(soonest_departure, reduction.earliest_departure[node, other])
+                last_departure = max(last_departure, reduction.latest_departure[node, other])
+            if reduction.usable[other, node]:
+                departure = max(opens[other], reduction.earliest_departure[other, node])
+                soonest_arrival = min(soonest_arrival, departure + reduction.times[other, node])
+        # Some usable arc enters each node, and some usable arc leaves it.
+        if node > 0:
+            opens[node] = max(opens[node], soonest_arrival)
+        if node < size - 1:
+            opens[node] = max(opens[node], soonest_departure)
+            closes[node] = min(closes[node], last_departure)
+        if opens[node] > closes[node] or reduction.precedes[node, node]:
+            return False
+    return True
+
+
+@inlined
+def _find_successors(reduction: Reduction, node: int) -> None:
+    """A stop comes after this node if serving it first would make the node late."""
+    successors = reduction.precedes[node]
+    for other in range(len(successors)):
+        too_late = reduction.opens[other] + reduction.shortest[other, node] > reduction.closes[node]
+        if other != node and (too_late or successors[other]):
+            successors[other] = True
+            further = reduction.precedes[other]
+            for third in range(len(successors)):
+                successors[third] |= further[third]
+
+
+@inlined
+def _narrow_arc(reduction: Reduction, origin: int, target: int) -> bool:
+    """Every other node comes before the arc or after it. False if one can do neither."""
+    opens, closes, precedes = reduction.opens, reduction.closes, reduction.precedes
+    time = reduction.times[origin, target]
+    earliest = max(reduction.earliest_departure[origin, target], opens[origin])
+    latest = min(reduction.latest_departure[origin, target], closes[origin], closes[target] - time)
+    if precedes[target, origin]:
+        return False
+    for other in range(len(opens)):
+        if earliest > latest:
+            return False
+        if other == origin or other == target:  # noqa: SIM109
+            continue
+        if_before = opens[other] + reduction.shortest[other, origin]
+        if_after = closes[other] - reduction.shortest[target, other]
+        can_precede = not (precedes[origin, other] or precedes[target, other] or if_before > latest)
+        can_follow = not (precedes[other, origin] or precedes[other, target])
+        can_follow = can_follow and max(earliest + time, opens[target]) <= if_after
+        if not (can_precede or can_follow):
+            return False
+        if not can_follow:
+            earliest = max(earliest, if_before)
+        if not can_precede:
+            latest = min(latest, if_after - time)
+    reduction.earliest_departure[origin, target] = earliest
+    reduction.latest_departure[origin, target] = latest
+    return bool(earliest <= latest)

@@ -1,0 +1,46 @@
+"""Bounds that cost one look at the matrix, so that no result need go without one."""
+
+import numpy as np
+
+from tourproof.core.network import network_of
+from tourproof.core.paths import reachable_windows
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import IntArray
+
+NAME = "simple bound"
+
+
+def simple_bound(instance: Instance, objective: Objective) -> int:
+    """Each node is left once and entered once, and no route earns a prize out of its reach."""
+    if objective is Objective.PRIZE:
+        assert instance.prizes is not None
+        return -int(np.delete(instance.prizes.values, unreachable_stops(instance)).sum())
+    travel = _reduced_sum(instance.costs if objective is Objective.TRAVEL else instance.times)
+    if objective is Objective.MAKESPAN:
+        return max(int(instance.opens[0]) + travel, int(instance.opens.max()))
+    if objective is Objective.WEIGHTED_WAIT:
+        return int(travel * 10**instance.wait_weights.decimals)
+    return travel
+
+
+def unreachable_stops(instance: Instance) -> list[int]:
+    """Those that no route can serve and return from in time."""
+    network = network_of(instance, Objective.PRIZE)
+    earliest, latest = reachable_windows(network.times, network.opens, network.closes)
+    return [int(stop) for stop in np.flatnonzero(earliest > latest)]
+
+
+def _reduced_sum(costs: IntArray) -> int:
+    """Take each row's least entry, then each column's least of what is left."""
+    if len(costs) == 1:
+        return 0
+    far = 1 << 61
+    leaving, entering = 0, np.full(len(costs), far)
+    for origin, row in enumerate(costs):
+        row = row.copy()
+        row[origin] = far
+        least = row.min()
+        leaving += int(least)
+        np.minimum(entering, row - least, out=entering)
+    return leaving + int(entering.sum())
