@@ -88,7 +88,11 @@ class Incumbent:
     def _become(self, standing: Standing) -> None:
         value, bound = standing.value, standing.bound
         if value is not None and bound is not None and bound > value:
-            proof = "that no tour exists" if bound == INFEASIBLE else f"a bound of {self.in_units(bound)}"
+            proof = (
+                "that no tour exists"
+                if bound == INFEASIBLE
+                else f"a bound of {self.in_units(bound)}"
+            )
             raise InternalError(
                 f"{standing.prover} proved {proof}, "
                 f"but {standing.finder} found a valid tour of value {self.in_units(value)}"

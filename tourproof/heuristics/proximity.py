@@ -77,4 +77,6 @@ def _detours(network: Network, stops: IntArray, near: IntArray) -> IntArray:
     """What each stop adds between each ordered pair of its neighbours."""
     origin, target = np.nonzero(~np.eye(near.shape[1], dtype=bool))
     before, after, costs = near[:, origin], near[:, target], network.costs
-    return np.asarray(costs[before, stops[:, None]] + costs[stops[:, None], after] - costs[before, after])
+    return np.asarray(
+        costs[before, stops[:, None]] + costs[stops[:, None], after] - costs[before, after]
+    )

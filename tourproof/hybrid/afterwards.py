@@ -71,17 +71,27 @@ def second_proof(run: Run) -> Confirmation:
 def explanation_of(run: Run) -> Explanation:
     instance, conflicts, search = run.instance, run.conflicts, METHODS["search"]
     assert conflicts is not None
-    waited = make_ready([METHODS["auto"]], Objective.MAKESPAN) + make_ready([search], Objective.PRIZE)
+    waited = make_ready([METHODS["auto"]], Objective.MAKESPAN) + make_ready(
+        [search], Objective.PRIZE
+    )
     run.budget = replace(run.budget, deadline=run.budget.deadline + waited)
     if not conflicts.stops:
         unused = Incumbent(instance, run.objective)
-        _run_phase(run, lambda _: conflicts.prove(unused), min(_CONFLICT_SECONDS, run.budget.seconds_left / 2) / 2)
+        _run_phase(
+            run,
+            lambda _: conflicts.prove(unused),
+            min(_CONFLICT_SECONDS, run.budget.seconds_left / 2) / 2,
+        )
     if not conflicts.stops:
-        _run_phase(run, lambda _: conflicts.shrink(), min(_CONFLICT_SECONDS, run.budget.seconds_left / 2))
+        _run_phase(
+            run, lambda _: conflicts.shrink(), min(_CONFLICT_SECONDS, run.budget.seconds_left / 2)
+        )
     counted = counting_stops(instance)
     most = Incumbent(counted, Objective.PRIZE)
     fallback = replace(run, instance=counted, objective=Objective.PRIZE, incumbent=most)
-    _run_phase(fallback, lambda phase: phase.steps(search), min(_FALLBACK_SECONDS, instance.size / 100))
+    _run_phase(
+        fallback, lambda phase: phase.steps(search), min(_FALLBACK_SECONDS, instance.size / 100)
+    )
     route = list(most.standing.route or ())
     left_out = sorted(set(range(1, instance.size)).difference(route))
     return Explanation(list(conflicts.stops), conflicts.is_minimal, route, left_out)

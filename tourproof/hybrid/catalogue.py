@@ -51,5 +51,9 @@ def recorded(instance: Instance, objective: Objective) -> Record | None:
         if judged is None:
             raise InternalError(f"the catalogue's routes for {entry['names'][0]} are not valid")
         value = in_units(judged[0], instance.value_scale(objective))
-    published, bound = (None if case[key] is None else Decimal(case[key]) for key in ("published", "bound"))
-    return Record(entry["names"], published, case["source"], value, routes, bound, case["proved_by"])
+    published, bound = (
+        None if case[key] is None else Decimal(case[key]) for key in ("published", "bound")
+    )
+    return Record(
+        entry["names"], published, case["source"], value, routes, bound, case["proved_by"]
+    )

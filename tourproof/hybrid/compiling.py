@@ -43,10 +43,12 @@ def _rehearse(method: Method, objective: Objective) -> None:
     instance = instance.replaced(prizes=Ticks(np.arange(instance.size), 0))
     budget, incumbent = Budget(iterations=1), Incumbent(instance, objective)
     if method.name in ("cpsat", "routing"):
+        # Their only kernels are the reduction's. Asking for their settings imports OR-Tools.
         from tourproof.core.network import network_of
         from tourproof.models.reduction import reduce
 
         list(reduce(network_of(instance, objective)))
+        method.settings(objective, {})
         return
     list(islice(method.start(instance, objective, budget, 0, incumbent), 500))
     if method.kind is Kind.AUTO and objective is not Objective.PRIZE:

@@ -62,7 +62,9 @@ def crosscheck(
     goal, seconds_left = instance.objective(objective), seconds_of(time_limit)
     methods = [it for it in METHODS.values() if it.supports(instance, goal)]
     # Provers go last, since they gain most from the time that others leave.
-    methods = sorted((it for it in methods if it.name not in _SAME_AS_OTHERS), key=lambda it: it.proves)
+    methods = sorted(
+        (it for it in methods if it.name not in _SAME_AS_OTHERS), key=lambda it: it.proves
+    )
     runs, problems, interrupted = [], [], False
     for index, method in enumerate(methods):
         if progress is not None:

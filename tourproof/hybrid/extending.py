@@ -52,7 +52,13 @@ def solve_model(
         raise InputError(f"the model is not valid: {problem}")
     started, instance, objective = time.monotonic(), model.instance, model.objective
     budget = budget_for(seconds_of(time_limit), workers, None, None)
-    run = Run(instance, objective, budget, whole_number(seed, "the seed", 0), Incumbent(instance, objective))
+    run = Run(
+        instance,
+        objective,
+        budget,
+        whole_number(seed, "the seed", 0),
+        Incumbent(instance, objective),
+    )
     bounds: list[int] = []
 
     def on_solution(solution: Any) -> None:

@@ -18,7 +18,11 @@ _MOST_WORKERS = 1024
 
 
 def whole_number(value: object, what: str, least: int, most: int = 2**62) -> int:
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or not least <= value <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | np.integer)
+        or not least <= value <= most
+    ):
         limits = f"of at least {least}" if most == 2**62 else f"from {least} to {most}"
         raise InputError(f"{what} must be a whole number {limits}, not {quoted(value)}")
     return int(value)
@@ -47,7 +51,9 @@ def budget_for(
 ) -> Budget:
     return Budget(
         deadline=time.monotonic() + seconds if seconds < 1e9 else math.inf,
-        workers=available_cores() if workers is None else whole_number(workers, "workers", 1, _MOST_WORKERS),
+        workers=available_cores()
+        if workers is None
+        else whole_number(workers, "workers", 1, _MOST_WORKERS),
         memory=max(0, bytes_of(memory_limit) - _resident_bytes()),
         iterations=None if iterations is None else whole_number(iterations, "iterations", 1),
     )

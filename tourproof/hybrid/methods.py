@@ -48,7 +48,9 @@ class Method:
     ) -> Steps:
         """The incumbent holds the start, if there is one, and receives what the method finds."""
         module = importlib.import_module(self.modules[objective])
-        yield from module.run(instance, objective, budget, seed, incumbent, settings or module.Settings())
+        yield from module.run(
+            instance, objective, budget, seed, incumbent, settings or module.Settings()
+        )
 
     def settings(self, objective: Objective, given: Mapping[str, object]) -> Any:
         """The method's settings record, with values that may be given as text."""
@@ -77,7 +79,9 @@ def _converted(field: dataclasses.Field[Any], value: object) -> object:
         number = float("nan")
     if not least <= number <= most:
         kind = "a whole number" if field.type is int else "a number"
-        raise InputError(f"{field.name} must be {kind} from {least:g} to {most:g}, not {quoted(value)}")
+        raise InputError(
+            f"{field.name} must be {kind} from {least:g} to {most:g}, not {quoted(value)}"
+        )
     return number
 
 
@@ -99,7 +103,9 @@ METHODS = {
         Method("gvns", Kind.HEURISTIC, _at("heuristics.gvns", TRAVEL, MAKESPAN)),
         Method("beam-aco", Kind.HEURISTIC, _at("heuristics.beam_aco", TRAVEL, MAKESPAN)),
         Method("sa-tabu", Kind.HEURISTIC, _at("heuristics.kim.sa_tabu", TRAVEL)),
-        Method("insertion", Kind.HEURISTIC, _at("heuristics.kim.insertion", TRAVEL), is_random=False),
+        Method(
+            "insertion", Kind.HEURISTIC, _at("heuristics.kim.insertion", TRAVEL), is_random=False
+        ),
         Method("acs", Kind.HEURISTIC, _ACS),
         Method("cpsat", Kind.MODEL, _at("models.cpsat", *Objective), proves=True),
         Method("routing", Kind.MODEL, _ROUTING),
@@ -133,7 +139,9 @@ def warm_start_for(name: str | None, instance: Instance, objective: Objective) -
     heuristics = [it.name for it in METHODS.values() if it.kind is Kind.HEURISTIC]
     name = name or "search"
     if name not in heuristics:
-        raise InputError(f"{quoted(name)} is no warm start; choose from {', '.join(heuristics)}, none")
+        raise InputError(
+            f"{quoted(name)} is no warm start; choose from {', '.join(heuristics)}, none"
+        )
     if not METHODS[name].supports(instance, objective):
         able = ", ".join(it for it in heuristics if METHODS[it].supports(instance, objective))
         raise InputError(f"{name} does not support {objective}. These warm starts do: {able}")

@@ -78,7 +78,9 @@ class Result:
         return {"format_version": SOLUTION_FORMAT_VERSION, **fields, "gap": self.gap}
 
     def __str__(self) -> str:
-        parts = [f"{self.status}: {self.objective}" + ("" if self.value is None else f" {self.value:f}")]
+        parts = [
+            f"{self.status}: {self.objective}" + ("" if self.value is None else f" {self.value:f}")
+        ]
         if self.bound is not None:
             parts.append(f"bound {self.bound:f} by {self.proved_by}")
         lines = [", ".join([*parts, f"{self.seconds:.2f} s"])]
@@ -108,11 +110,15 @@ def result_of(run: Run, method: str, started: float, reason: str | None) -> Resu
         routes=routes,
         labels=list(instance.labels),
         seconds=time.monotonic() - started,
-        seconds_to_best=None if standing.value is None or found is None else max(0.0, found - started),
+        seconds_to_best=None
+        if standing.value is None or found is None
+        else max(0.0, found - started),
         method=method,
         found_by=standing.finder,
         proved_by=standing.prover,
-        stop_reason=reason or incumbent.gave_up or ("iterations" if run.budget.iterations else "finished"),
+        stop_reason=reason
+        or incumbent.gave_up
+        or ("iterations" if run.budget.iterations else "finished"),
         instance=instance.name,
         fingerprint=instance.fingerprint,
         rounding=instance.rounding,
@@ -120,7 +126,9 @@ def result_of(run: Run, method: str, started: float, reason: str | None) -> Resu
         depart=None if instance.departure is None else instance.to_units(instance.departure),
         seed=run.seed,
         notes=list(instance.notes),
-        trace=[(max(0.0, when - started), units(value), units(bound)) for when, value, bound in history],
+        trace=[
+            (max(0.0, when - started), units(value), units(bound)) for when, value, bound in history
+        ],
     )
     if run.objective is not Objective.PRIZE:
         return result

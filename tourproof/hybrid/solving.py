@@ -6,17 +6,15 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
-from tourproof.core.budget import Budget
-from tourproof.core.incumbent import INFEASIBLE, Incumbent, Standing
-from tourproof.errors import InputError, InternalError
+from tourproof.core.incumbent import Incumbent, Standing
+from tourproof.errors import InputError
 from tourproof.files import FilePath
 from tourproof.hybrid.afterwards import explanation_of, polish, second_proof
 from tourproof.hybrid.compiling import make_ready
-from tourproof.hybrid.explaining import Conflicts, Explanation, counting_stops
-from tourproof.hybrid.lanes import run_lanes, until
+from tourproof.hybrid.explaining import Conflicts
+from tourproof.hybrid.lanes import run_lanes
 from tourproof.hybrid.limits import budget_for, seconds_of, whole_number
 from tourproof.hybrid.methods import METHODS, Kind, Method, method_for, warm_start_for
 from tourproof.hybrid.plans import Run, lanes_for
@@ -35,7 +33,7 @@ IsEnough = Callable[[Decimal | None, Decimal | None], bool]
 DEFAULT_SECONDS = {True: 60.0, False: 10.0}
 """For methods that prove, and for those that do not."""
 # A limit that loading has used up still leaves time for a first tour.
-_LEAST_SECONDS = 0.15
+LEAST_SECONDS = 0.15
 
 
 def solve(
@@ -67,7 +65,7 @@ def solve(
         workers: Busy threads. By default, the cores available.
         start: Feasible routes, or a solution file, to start from.
         warm_start: The heuristic that feeds an exact method, or "none".
-        target: Stop at a value that matches this or is better.
+        target: Stop at a value at least as good as this.
         iterations: Limit a heuristic by work. With one worker the run then repeats exactly.
         memory_limit: Such as "8GB". By default, half of the machine's memory.
         depart: A fixed departure time.
@@ -79,12 +77,12 @@ def solve(
         raise InputError(f"expected an Instance, not {type(instance).__name__}; see tourproof.read")
     instance = instance.with_vehicles(vehicles).departing_at(depart)
     goal = instance.objective(objective)
-    wanted = None if target is None else Claim.of(target, "target")
+    wanted = None if target is None else Claim.of(target, "target").printed
 
     def is_enough(value: Decimal | None, bound: Decimal | None) -> bool:
         if wanted is None or value is None:
             return False
-        return Fraction(value) >= wanted.low if goal.sign < 0 else Fraction(value) <= wanted.high
+        return value >= wanted if goal is Objective.PRIZE else value <= wanted
 
     return Solve(instance, goal, method, warm_start, settings, seed, start).run(
         time_limit, workers, memory_limit, iterations, is_enough, progress, confirm, explain
@@ -150,8 +148,10 @@ class Solve:
             if self._start is not None:
                 incumbent.offer(self._start, "start")
             self._started += make_ready([it for it in (self._feeder, method) if it], objective)
-            left = max(seconds - (time.monotonic() - self._started), min(seconds, _LEAST_SECONDS))
-            run.budget = replace(budget_for(left, workers, memory_limit, iterations), stop=budget.stop)
+            left = max(seconds - (time.monotonic() - self._started), min(seconds, LEAST_SECONDS))
+            run.budget = replace(
+                budget_for(left, workers, memory_limit, iterations), stop=budget.stop
+            )
             self._prepare(run)
             if not budget.stop.is_set():
                 run.started = time.monotonic()
@@ -189,7 +189,9 @@ class Solve:
             run.incumbent.prove(bound, simple_bounds.NAME)
 
 
-def _checked_start(instance: Instance, objective: Objective, start: Routes | FilePath) -> list[list[int]]:
+def _checked_start(
+    instance: Instance, objective: Objective, start: Routes | FilePath
+) -> list[list[int]]:
     path = start if isinstance(start, str | os.PathLike) else None
     given: Any = start if path is None else read_solution(path, instance)
     if isinstance(given, Solution):

@@ -85,7 +85,9 @@ def verify(
         verdict = verdict_on(claim, Evidence.of(known.value, known.bound), goal)
         if verdict not in ("attained", "undecided"):
             evidence = {"value": known.value, "bound": known.bound, "routes": known.routes}
-            return Verification(verdict, proved_by=known.proved_by, recorded=True, **evidence, **shared)  # type: ignore[arg-type]
+            return Verification(
+                verdict, proved_by=known.proved_by, recorded=True, **evidence, **shared
+            )  # type: ignore[arg-type]
 
     def is_decided(value: Decimal | None, bound: Decimal | None) -> bool:
         # A second proof needs a first, so then the run goes on to the optimum.
@@ -113,7 +115,9 @@ def verify(
     )
 
 
-def _is_stronger(known: Record, value: Decimal | None, bound: Decimal | None, goal: Objective) -> bool:
+def _is_stronger(
+    known: Record, value: Decimal | None, bound: Decimal | None, goal: Objective
+) -> bool:
     if known.bound is None:
         return False
     if value is not None and goal.sign * Fraction(value - known.bound) < 0:

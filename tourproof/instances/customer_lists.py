@@ -37,7 +37,10 @@ class _Customers(NamedTuple):
         require_size(len(self.lines))
         self.points.append((line, from_numbers(point)))
         self.windows.append((line, parse_window(window)))
-        for what, text, rows in (("service time", service, self.service), ("prize", prize, self.prizes)):
+        for what, text, rows in (
+            ("service time", service, self.service),
+            ("prize", prize, self.prizes),
+        ):
             rows.append((line, from_numbers([text])))
             if rows[-1][1].values[0] < 0:
                 raise InputError(f"negative {what} {text}")

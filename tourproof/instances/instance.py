@@ -35,7 +35,9 @@ def require_size(nodes: int) -> None:
     if nodes < 1:
         raise InputError("an instance needs at least a depot")
     if nodes - 1 > MOST_STOPS:
-        raise InputError(f"{nodes - 1:,} stops and a depot exceed the limit of {MOST_STOPS:,} stops")
+        raise InputError(
+            f"{nodes - 1:,} stops and a depot exceed the limit of {MOST_STOPS:,} stops"
+        )
 
 
 class Instance:
@@ -85,6 +87,8 @@ class Instance:
     end: Label | None
     """The label of the place where routes end, if that is not the depot."""
     end_point: Ticks | None
+    service_in_costs: Decimal
+    """The sum of the service times that a matrix file says its arcs include, in units."""
 
     def __init__(
         self,
@@ -135,13 +139,16 @@ class Instance:
             euclidean=False,
             departure=None,
             prizes=None if prizes is None else _weights(prizes, "prizes", size),
-            wait_weights=_weights([1] * size if wait_weights is None else wait_weights, "wait_weights", size),
+            wait_weights=_weights(
+                [1] * size if wait_weights is None else wait_weights, "wait_weights", size
+            ),
             vehicles=1,
             default_objective=Objective.TRAVEL if prizes is None else Objective.PRIZE,
             clock=None,
             geographic=False,
             end=None,
             end_point=None,
+            service_in_costs=Decimal(0),
         )
         self._require_valid_windows()
         self._require_room_for_sums()

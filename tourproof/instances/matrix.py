@@ -1,5 +1,8 @@
 """The matrix format of López-Ibáñez and Blum: the node count, the matrix, then the windows."""
 
+import re
+from decimal import Decimal
+
 from tourproof.errors import InputError
 from tourproof.instances.instance import Instance, require_size
 from tourproof.instances.source import (
@@ -12,6 +15,8 @@ from tourproof.instances.source import (
     table,
 )
 from tourproof.instances.ticks import is_number, parse_row
+
+_SERVICE_SUM = re.compile(r"Sum of service times:\s*(\d{1,18}(\.\d+)?)", re.IGNORECASE | re.ASCII)
 
 
 def looks_like_matrix(line: str) -> bool:
@@ -28,7 +33,9 @@ def read_matrix(source: Source, name: str, rounding: str | None) -> Instance:
         source.take()
         raise InputError(f"the file goes on after the last of its {size} windows")
     decimals = finest(rows, windows)
-    return Instance(table(rows, decimals, size + 1), table(windows, decimals), name=name)
+    instance = Instance(table(rows, decimals, size + 1), table(windows, decimals), name=name)
+    stated = _SERVICE_SUM.search(" ".join(source.comments))
+    return instance.replaced(service_in_costs=Decimal(stated[1])) if stated else instance
 
 
 def _matrix_row(source: Source, origin: int, size: int) -> Row:

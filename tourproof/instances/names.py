@@ -83,7 +83,9 @@ class InstanceFolder:
     def _in_set(self, files: list[Path], set_name: str | None) -> list[Path]:
         if not set_name:
             return files
-        folders = {file: [self.root.name, *file.relative_to(self.root).parts[:-1]] for file in files}
+        folders = {
+            file: [self.root.name, *file.relative_to(self.root).parts[:-1]] for file in files
+        }
         exact = [file for file in files if set_key(set_name) in map(set_key, folders[file])]
         if exact or any(set_key(set_name) == set_key(it) for it in CLASSIC_SETS):
             return exact

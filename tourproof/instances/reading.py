@@ -160,7 +160,9 @@ def _read_file(
             )
         for option, value in asdict(options).items():
             if value is not None:
-                raise InputError(f"--{option} is for stop tables, and this is a {format} file", path)
+                raise InputError(
+                    f"--{option} is for stop tables, and this is a {format} file", path
+                )
         notes = [f"the title {quoted(source.take())} is skipped" for _ in range(titles)]
         instance = _READERS[format](source, name, rounding)
     return instance.replaced(notes=(*notes, *instance.notes))

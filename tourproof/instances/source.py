@@ -41,11 +41,17 @@ class Source:
         raw = numbered_lines(path)
         self.head = list(islice(raw, _HEAD_LINES))
         """The first lines as written, from which to tell the format."""
+        self.comments: list[str] = []
         self._raw = chain(self.head, raw)
-        self._lines = (
-            (number, content) for number, text in self._raw if (content := trimmed(text))
-        )
+        self._lines = self._contents()
         self._ahead: tuple[int, str] | None = None
+
+    def _contents(self) -> Iterator[tuple[int, str]]:
+        for number, text in self._raw:
+            if content := trimmed(text):
+                yield number, content
+            elif len(self.comments) < _HEAD_LINES:
+                self.comments.append(text)
 
     def raw_lines(self) -> Iterator[tuple[int, str]]:
         """For a reader that takes the lines as written instead."""

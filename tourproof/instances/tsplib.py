@@ -78,7 +78,11 @@ def read_tsplib(source: Source, name: str, rounding: str | None) -> Instance:
     notes = [f"ignored in the file: {', '.join(contents.ignored)}"] if contents.ignored else []
 
     shared: dict[str, Any] = {
-        "service": service, "prizes": prizes, "labels": labels, "name": name, "notes": notes
+        "service": service,
+        "prizes": prizes,
+        "labels": labels,
+        "name": name,
+        "notes": notes,
     }
     if weights is not None:
         matrix = _matrix(contents, joined(weights, decimals, size + 1).values if weights else None)

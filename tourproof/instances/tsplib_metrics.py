@@ -31,7 +31,9 @@ def _geographic(points: Ticks) -> IntArray:
     rows = []
     for here, meridian in zip(latitude, longitude, strict=True):
         across = np.cos(meridian - longitude)
-        cosine = ((1 + across) * np.cos(here - latitude) - (1 - across) * np.cos(here + latitude)) / 2
+        cosine = (
+            (1 + across) * np.cos(here - latitude) - (1 - across) * np.cos(here + latitude)
+        ) / 2
         rows.append((_EARTH_RADIUS * np.arccos(np.clip(cosine, -1, 1)) + 1).astype(np.int64))
     return np.array(rows)
 

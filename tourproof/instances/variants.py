@@ -1,6 +1,7 @@
 """Instances derived from another: some of its stops, or a different end."""
 
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -45,6 +46,7 @@ def at_positions(instance: Instance, positions: Sequence[int]) -> Instance:
         points=part(instance.points),
         prizes=part(instance.prizes),
         wait_weights=part(instance.wait_weights),
+        service_in_costs=Decimal(0),
     )
 
 

@@ -57,7 +57,9 @@ def _losses(instance: Instance, draft: Path, format: str) -> tuple[list[str], li
         omissions.append(f"the rounding: read the file with --rounding {instance.rounding}")
     horizon = _horizon(instance)
     closings = [
-        Ticks(np.minimum(it.closes, horizon * 10**it.decimals // 10**instance.decimals), it.decimals)
+        Ticks(
+            np.minimum(it.closes, horizon * 10**it.decimals // 10**instance.decimals), it.decimals
+        )
         for it in (instance, copy)
     ]
     has_prizes = instance.default_objective is Objective.PRIZE

@@ -35,14 +35,18 @@ def shortcuts_of(network: Network) -> Generator[None, None, Shortcuts]:
     return Shortcuts(frozen(shortest), *windows)
 
 
-def smallest_conflict(day: Shortcuts, good_order: IntArray) -> Generator[None, None, list[int] | None]:
+def smallest_conflict(
+    day: Shortcuts, good_order: IntArray
+) -> Generator[None, None, list[int] | None]:
     """None if there is none of up to LARGEST_CONFLICT stops.
 
     `good_order` holds all stops. The fewer it makes late, the faster the search.
     """
     work = np.zeros((3, len(day.opens)), np.int64)
 
-    def grow(chosen: list[int], allowed: IntArray, room: int) -> Generator[None, None, list[int] | None]:
+    def grow(
+        chosen: list[int], allowed: IntArray, room: int
+    ) -> Generator[None, None, list[int] | None]:
         order = feasible_order(day, chosen)
         if order is None or room == 0:
             return chosen if order is None else None
@@ -72,7 +76,10 @@ def feasible_order(day: Shortcuts, stops: list[int]) -> list[int] | None:
         previous, layer = layer, {}
         for (visited, last), (clock, order) in previous.items():
             for node in range(1, len(nodes) - 1):
-                start, state = max(clock + times[last][node], opens[node]), (visited | 1 << node, node)
+                start, state = (
+                    max(clock + times[last][node], opens[node]),
+                    (visited | 1 << node, node),
+                )
                 is_new = not visited >> node & 1 and start <= closes[node]
                 if is_new and (state not in layer or start < layer[state][0]):
                     layer[state] = start, [*order, nodes[node]]

@@ -37,7 +37,9 @@ class Reduction(NamedTuple):
     latest_departure: IntArray
 
 
-def reduce(network: Network, deadline: int | None = None) -> Generator[None, None, Reduction | None]:
+def reduce(
+    network: Network, deadline: int | None = None
+) -> Generator[None, None, Reduction | None]:
     """Reduce to a fixed point, for tours back by `deadline`. None proves that there is no tour."""
     reduction = _unreduced(network, (yield from shortest_paths(network.times)), deadline)
     size = len(reduction.opens)
@@ -108,7 +110,9 @@ def _tighten(reduction: Reduction, first: int, end: int) -> bool:
             if reduction.usable[node, other]:
                 reduction.usable[node, other] = _narrow_arc(reduction, node, other)
             if reduction.usable[node, other]:
-                soonest_departure = min(soonest_departure, reduction.earliest_departure[node, other])
+                soonest_departure = min(
+                    soonest_departure, reduction.earliest_departure[node, other]
+                )
                 last_departure = max(last_departure, reduction.latest_departure[node, other])
             if reduction.usable[other, node]:
                 departure = max(opens[other], reduction.earliest_departure[other, node])

@@ -69,12 +69,16 @@ def run(
 
 def _model(manager: Any, network: Network, instance: Instance, objective: Objective) -> Any:
     routing, end = pywrapcp.RoutingModel(manager), int(network.closes.max())
-    routing.AddDimension(routing.RegisterTransitMatrix(network.times.tolist()), end, end, False, "time")
+    routing.AddDimension(
+        routing.RegisterTransitMatrix(network.times.tolist()), end, end, False, "time"
+    )
     clock = routing.GetDimensionOrDie("time")
     opens, closes = network.opens.tolist(), network.closes.tolist()
     leaves_freely = objective is Objective.DURATION and instance.departure is None
     for vehicle in range(routing.vehicles()):
-        clock.CumulVar(routing.Start(vehicle)).SetRange(opens[0], closes[0] if leaves_freely else opens[0])
+        clock.CumulVar(routing.Start(vehicle)).SetRange(
+            opens[0], closes[0] if leaves_freely else opens[0]
+        )
         clock.CumulVar(routing.End(vehicle)).SetRange(opens[0], closes[0])
     costs = instance.costs if objective is Objective.PRIZE else network.costs
     routing.SetArcCostEvaluatorOfAllVehicles(routing.RegisterTransitMatrix(costs.tolist()))
@@ -84,7 +88,11 @@ def _model(manager: Any, network: Network, instance: Instance, objective: Object
     # Insertion finds no first tour on tight windows unless it may leave stops out, at a price
     # above any travel. For `prize` that price is for each unit of prize.
     price = int(costs.max(axis=1).sum()) + end + 1
-    prizes = instance.prizes.values.tolist() if instance.prizes and objective is Objective.PRIZE else None
+    prizes = (
+        instance.prizes.values.tolist()
+        if instance.prizes and objective is Objective.PRIZE
+        else None
+    )
     for stop in range(1, instance.size):
         index = manager.NodeToIndex(stop)
         clock.CumulVar(index).SetRange(opens[stop], closes[stop])
@@ -95,8 +103,12 @@ def _model(manager: Any, network: Network, instance: Instance, objective: Object
 
 def _parameters(budget: Budget) -> Any:
     parameters = pywrapcp.DefaultRoutingSearchParameters()
-    parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.LOCAL_CHEAPEST_INSERTION
-    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    parameters.first_solution_strategy = (
+        routing_enums_pb2.FirstSolutionStrategy.LOCAL_CHEAPEST_INSERTION
+    )
+    parameters.local_search_metaheuristic = (
+        routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    )
     parameters.time_limit.FromMilliseconds(int(1000 * min(budget.seconds_left, 1e9)) + 1)
     if budget.iterations:
         parameters.solution_limit = budget.iterations

@@ -112,7 +112,9 @@ def _schedule(instance: Instance, driven: Replay) -> list[Visit]:
         visits.append(
             Visit(
                 stop=stop,
-                label=instance.end if is_end and instance.end is not None else instance.labels[stop],
+                label=instance.end
+                if is_end and instance.end is not None
+                else instance.labels[stop],
                 opens=instance.to_units(int(instance.opens[stop])),
                 closes=None if closes == NEVER else instance.to_units(closes),
                 arrival=in_units(arrival, scale),
@@ -125,7 +127,9 @@ def _schedule(instance: Instance, driven: Replay) -> list[Visit]:
     return visits
 
 
-def _coverage_violations(instance: Instance, solution: Solution, needs_all: bool) -> list[Violation]:
+def _coverage_violations(
+    instance: Instance, solution: Solution, needs_all: bool
+) -> list[Violation]:
     visits = Counter(stop for route in solution.routes for stop in route)
     violations = []
     for stop in range(1, instance.size):

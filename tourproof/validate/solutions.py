@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -57,6 +57,18 @@ def read_solution(path: FilePath, instance: Instance) -> Solution:
         with source.locating_errors():
             return _read_tour(source, instance)
     return _read_list(path, lines, instance)
+
+
+def resolve_labels(routes: Iterable[Iterable[str]], instance: Instance) -> Solution:
+    """Routes of labels, with or without the depot at their ends, as routes of positions."""
+    positions: dict[Label, int] = {str(label): at for at, label in enumerate(instance.labels)}
+    return _resolved([list(route) for route in routes], positions)
+
+
+def node_numbers(instance: Instance) -> list[Label]:
+    """Each position's number in a TSPLIB tour. A TSPLIB instance's labels are those already."""
+    from_one: list[Label] = list(range(1, instance.size + 1))
+    return list(instance.labels) if set(instance.labels) == set(from_one) else from_one
 
 
 def _read_json(path: FilePath, lines: list[tuple[int, str]]) -> Solution:
@@ -126,10 +138,7 @@ def _read_tour(source: Source, instance: Instance) -> Solution:
             raise InputError(f"this is an instance, not a tour: it has {key}")
     if not tours:
         raise InputError("the file has no TOUR_SECTION")
-    # A TSPLIB instance keeps its node numbers as labels, wherever its depot is.
-    numbers: list[Label] = list(range(1, instance.size + 1))
-    if set(instance.labels) == set(numbers):
-        numbers = list(instance.labels)
+    numbers = node_numbers(instance)
     for tour in tours:
         if len(tour) > 1 and tour[0] == tour[-1]:
             tour.pop()

@@ -29,7 +29,9 @@ class Evidence(NamedTuple):
     infeasible: bool = False
 
     @classmethod
-    def of(cls, value: Decimal | None, bound: Decimal | None, infeasible: bool = False) -> "Evidence":
+    def of(
+        cls, value: Decimal | None, bound: Decimal | None, infeasible: bool = False
+    ) -> "Evidence":
         exact = [None if number is None else Fraction(number) for number in (value, bound)]
         return cls(exact[0], exact[1], infeasible)
 

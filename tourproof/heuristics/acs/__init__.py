@@ -1,8 +1,7 @@
 """Ant colony systems: one for tours and one for prizes."""
 
-from numpy.typing import NDArray
-
 import numpy as np
+from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined
 from tourproof.heuristics.randomness import Random, uniform

@@ -18,9 +18,7 @@ from tourproof.heuristics.schedule import Visits, reschedule
 from tourproof.instances.ticks import IntArray
 
 _WORST = -(1 << 62)
-SEARCH = np.dtype(
-    [(name, "i8") for name in ("vehicles", "routes", "longest_chain", "stamp")]
-)
+SEARCH = np.dtype([(name, "i8") for name in ("vehicles", "routes", "longest_chain", "stamp")])
 
 
 class Hierarchy(NamedTuple):
@@ -53,7 +51,9 @@ def refresh(network: Network, tours: Hierarchy, route: int) -> int:
     for position in range(1, tours.last[route] + 1):
         prize = tours.prizes[visits[position].stop]
         tours.prize_to[route, position] = tours.prize_to[route, position - 1] + prize
-        tours.time_to[route, position] = tours.time_to[route, position - 1] + visits[position - 1].time
+        tours.time_to[route, position] = (
+            tours.time_to[route, position - 1] + visits[position - 1].time
+        )
     state.stamp += 1
     tours.changed_at[route] = state.stamp
     return warp
@@ -122,7 +122,9 @@ def best_move(
             taken = _drive_chain(network, own, cut, theirs, other_cut, their_room, tours.starts[0])
             given = own_room
             if other != route:
-                given = _drive_chain(network, theirs, other_cut, own, cut, own_room, tours.starts[1])
+                given = _drive_chain(
+                    network, theirs, other_cut, own, cut, own_room, tours.starts[1]
+                )
             for incoming in range(taken + 1):
                 is_long = incoming > state.longest_chain
                 if is_long and (incoming < their_room or other == route):
@@ -132,7 +134,11 @@ def best_move(
                     is_tail = outgoing == own_room and incoming == their_room and other != route
                     if (is_long or outgoing > state.longest_chain) and not is_tail:
                         continue
-                    if other == route and cut + outgoing == other_cut and not (incoming and outgoing):
+                    if (
+                        other == route
+                        and cut + outgoing == other_cut
+                        and not (incoming and outgoing)
+                    ):
                         continue
                     own_end, their_end = cut + outgoing, other_cut + incoming
                     prize = tours.prize_to[other, their_end] - tours.prize_to[other, other_cut]
@@ -140,7 +146,9 @@ def best_move(
                     prize *= counts_prize
                     if prize < best[0]:
                         break
-                    saved = _time_saved(network, tours, route, cut, own_end, other, other_cut, their_end)
+                    saved = _time_saved(
+                        network, tours, route, cut, own_end, other, other_cut, their_end
+                    )
                     if (prize, saved) <= (best[0], best[1]):
                         continue
                     next_stop = entering if incoming else own[own_end + 1].stop
@@ -164,7 +172,13 @@ def best_move(
 
 @inlined
 def _drive_chain(
-    network: Network, host: Visits, cut: int, donor: Visits, donor_cut: int, room: int, starts: IntArray
+    network: Network,
+    host: Visits,
+    cut: int,
+    donor: Visits,
+    donor_cut: int,
+    room: int,
+    starts: IntArray,
 ) -> int:
     """How many of the donor's stops can follow the host's cut, with the start at each."""
     origin, starts[0] = host[cut].stop, host[cut].earliest
@@ -192,7 +206,9 @@ def _time_saved(
     own, times = tours.visits[route], network.times
     if other == route and end == other_cut:
         old = own[cut].time + own[end].time + own[other_end].time
-        new = times[own[cut].stop, own[end + 1].stop] + times[own[other_end].stop, own[cut + 1].stop]
+        new = (
+            times[own[cut].stop, own[end + 1].stop] + times[own[other_end].stop, own[cut + 1].stop]
+        )
         return int(old - new - times[own[end].stop, own[other_end + 1].stop])
     saved = _time_replaced(network, tours, route, cut, end, other, other_cut, other_end)
     if other == route or other < tours.state[0].vehicles:

@@ -73,7 +73,9 @@ def run(
     state["longest_chain"] = settings.ls_init
     q0 = max(0.0, 1 - settings.random_choices / size)
     is_visited = np.zeros(size, np.bool_)
-    colony = _Colony(np.ones((2 * size, size)), np.zeros(size), is_visited, float(instance.scale), q0, 0.0, 1.0)
+    colony = _Colony(
+        np.ones((2 * size, size)), np.zeros(size), is_visited, float(instance.scale), q0, 0.0, 1.0
+    )
     first_prize = 0
     for _ in range(settings.ants):
         _build(network, colony, tours)
@@ -100,7 +102,9 @@ def run(
                     idle *= ranking[:1] == best[:1]
                     best, best_routes = ranking, _routes_of(tours)
                     incumbent.offer(best_routes[: instance.vehicles], NAME)
-                setbacks, ant_best = (0, ranking[:1]) if ranking[:1] > ant_best else (setbacks, ant_best)
+                setbacks, ant_best = (
+                    (0, ranking[:1]) if ranking[:1] > ant_best else (setbacks, ant_best)
+                )
                 if setbacks == settings.non_improving or not worsen(network, tours, search):
                     break
                 setbacks += 1
@@ -169,7 +173,9 @@ def _build(network: Network, colony: _Colony, tours: Hierarchy) -> None:
                     desirability = tours.prizes[stop] / (delay * slack + 1)
                     colony.appeal[stop] = max(colony.pheromone[row, stop] * desirability, 1e-300)
             stop = choose(colony.appeal, colony.q0, tours.random)
-            colony.pheromone[row, stop] += colony.psi * (colony.first_pheromone - colony.pheromone[row, stop])
+            colony.pheromone[row, stop] += colony.psi * (
+                colony.first_pheromone - colony.pheromone[row, stop]
+            )
             now, position = max(now + times[here, stop], network.opens[stop]), position + 1
             tours.visits[route, position].stop, colony.is_visited[stop] = stop, True
             here = row = stop

@@ -95,9 +95,13 @@ def run(
         incumbent.offer([best_path[1:-1].tolist()], NAME)
     first_pheromone = 1 / (size * max(length, 1) * size / max(size - missed, 1))
     colony.pheromone[:] = first_pheromone
-    rule = rule._replace(q0=settings.q0, rho=settings.rho, first_pheromone=first_pheromone, nearest=False)
+    rule = rule._replace(
+        q0=settings.q0, rho=settings.rho, first_pheromone=first_pheromone, nearest=False
+    )
     if (start := incumbent.standing).value is not None:
-        in_ticks = start.value / 10 ** (instance.wait_weights.decimals * (objective is not Objective.TRAVEL))
+        in_ticks = start.value / 10 ** (
+            instance.wait_weights.decimals * (objective is not Objective.TRAVEL)
+        )
         best, best_path = (0, in_ticks), np.array([0, *(start.route or ()), 0])
     # A limit on work replaces the paper's limit on time, so that the run repeats.
     deadline = math.inf if budget.iterations else time.monotonic() + settings.most_seconds
@@ -130,15 +134,22 @@ def _build_tour(network: Network, colony: _Colony, rule: _Rule) -> tuple[int, fl
             start = max(now + network.times[here, stop], network.opens[stop])
             colony.appeal[stop] = 0.0
             if not colony.is_visited[stop] and start <= network.closes[stop]:
-                delay, urgency = (start - now) / rule.ticks, (network.closes[stop] - now) / rule.ticks
+                delay, urgency = (
+                    (start - now) / rule.ticks,
+                    (network.closes[stop] - now) / rule.ticks,
+                )
                 distance = max(1.0, delay * urgency - rule.gamma * colony.failures[stop] ** 3)
                 appeal = colony.pheromone[here, stop] * distance**-rule.beta
                 colony.appeal[stop] = 1 / (1 + delay) if rule.nearest else max(appeal, 1e-300)
         stop = choose(colony.appeal, rule.q0, colony.random)
         arrival = now + network.times[here, stop]
         now = max(arrival, network.opens[stop])
-        length += network.costs[here, stop] + (position > 1) * colony.wait_weights[stop] * (now - arrival)
-        colony.pheromone[here, stop] += rule.rho * (rule.first_pheromone - colony.pheromone[here, stop])
+        length += network.costs[here, stop] + (position > 1) * colony.wait_weights[stop] * (
+            now - arrival
+        )
+        colony.pheromone[here, stop] += rule.rho * (
+            rule.first_pheromone - colony.pheromone[here, stop]
+        )
         path[position], colony.is_visited[stop], here = stop, True, stop
         if stop == 0:
             break

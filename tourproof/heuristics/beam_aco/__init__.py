@@ -155,7 +155,9 @@ class _Colony:
             yield
         return np.array(beam.paths[stops % 2, beam.order[0]])
 
-    def local_search(self, path: IntArray, incompatible: Incompatible) -> Generator[None, None, _Tour]:
+    def local_search(
+        self, path: IntArray, incompatible: Incompatible
+    ) -> Generator[None, None, _Tour]:
         tour = LateTour(path, *np.zeros((2, len(path)), np.int64))
         while True:
             with self._search_pace as moves:

@@ -125,7 +125,11 @@ def _extend(network: Network, beam: Beam, step: int, pick: int, child: int) -> N
         beam.paths[new, child, position] = beam.paths[old, parent, position]
     for node in range(len(network.opens)):
         beam.unvisited[new, child, node] = beam.unvisited[old, parent, node]
-    here, before, after = beam.paths[old, parent, step], beam.partials[old, parent], beam.partials[new, child]
+    here, before, after = (
+        beam.paths[old, parent, step],
+        beam.partials[old, parent],
+        beam.partials[new, child],
+    )
     beam.paths[new, child, step + 1], beam.unvisited[new, child, stop] = stop, 0
     after.clock = max(before.clock + network.times[here, stop], network.opens[stop])
     after.cost, after.ranks = before.cost + network.costs[here, stop], beam.extensions[pick, 2]
@@ -156,9 +160,15 @@ def _reduce(
 
 
 @subroutine
-def _sample(network: Network, guide: Guidance, beam: Beam, step: int, child: int) -> tuple[int, int]:
+def _sample(
+    network: Network, guide: Guidance, beam: Beam, step: int, child: int
+) -> tuple[int, int]:
     """Complete a partial tour at random (section 3.1). Returns its violations and its value."""
-    size, unvisited, partial = len(network.opens), beam.sample_unvisited, beam.partials[step % 2, child]
+    size, unvisited, partial = (
+        len(network.opens),
+        beam.sample_unvisited,
+        beam.partials[step % 2, child],
+    )
     for node in range(size):
         unvisited[node] = beam.unvisited[step % 2, child, node]
     here = beam.paths[step % 2, child, step]
@@ -167,7 +177,10 @@ def _sample(network: Network, guide: Guidance, beam: Beam, step: int, child: int
         stop = 0 if position == size else _next_stop(guide, unvisited, here, beam.random)
         unvisited[stop] = 0
         clock = max(clock + network.times[here, stop], network.opens[stop])
-        cost, violations = cost + network.costs[here, stop], violations + (clock > network.closes[stop])
+        cost, violations = (
+            cost + network.costs[here, stop],
+            violations + (clock > network.closes[stop]),
+        )
         here = stop
     return violations, clock if guide.by_clock else cost
 

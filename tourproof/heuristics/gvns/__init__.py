@@ -105,7 +105,9 @@ def _search(
         gain, first, middle, last = move
         state.neighbourhood = 0 if gain > 0 else state.neighbourhood + 1
         if gain > 0:
-            exchange(table.path, first, middle, last) if middle else reverse(table.path, first, last)
+            exchange(table.path, first, middle, last) if middle else reverse(
+                table.path, first, last
+            )
             fill_timetable(network, table, end)
         elif state.neighbourhood == NEIGHBOURHOODS:
             value = table.arrival[end] if by_clock else table.cost_to[end]

@@ -75,7 +75,9 @@ def _insert_class(
     fruitless, by_window_order = 0, False
     while len(waiting := np.flatnonzero(unrouted & members)):
         end = len(unrouted) - int(unrouted.sum())
-        stop = _insert_best(network, table, end, waiting, settings.detour_weight, settings.depot_weight)
+        stop = _insert_best(
+            network, table, end, waiting, settings.detour_weight, settings.depot_weight
+        )
         yield
         if stop:
             unrouted[stop], fruitless = False, 0
@@ -102,7 +104,9 @@ def _insert_best(
     for index in range(len(waiting)):
         stop = waiting[index]
         for after in range(1, end + 1):
-            feasible, detour, delay = replacing(network, table, after - 1, single(network, stop), after)
+            feasible, detour, delay = replacing(
+                network, table, after - 1, single(network, stop), after
+            )
             if feasible:
                 push = max(table.arrival[after] + delay - table.start[after], 0)
                 gain = depot_weight * network.costs[0, stop]

@@ -122,7 +122,11 @@ def _anneal(network: Network, chain: Chain, steps: int) -> None:
         if state.evaluated > state.most_evaluated:
             return
         state.step += 1
-        one, other, reverses = 1 + below(random, end - 1), 1 + below(random, end - 1), below(random, 2)
+        one, other, reverses = (
+            1 + below(random, end - 1),
+            1 + below(random, end - 1),
+            below(random, 2),
+        )
         low, high = min(path[one], path[other]), max(path[one], path[other])
         pair = (low, high) if reverses else (high, low)
         source, target = span_of(one, other, reverses)
@@ -160,18 +164,24 @@ def cost_of(network: Network, chain: Chain, source: int, target: int, reverses: 
         return int(ends + inner - (cost_to[target + 1] - cost_to[source - 1]))
     gap = target - (target < source)
     added = costs[path[gap], stop] + costs[stop, path[gap + 1]] - (cost_to[gap + 1] - cost_to[gap])
-    return int(added + costs[before, path[source + 1]] - (cost_to[source + 1] - cost_to[source - 1]))
+    return int(
+        added + costs[before, path[source + 1]] - (cost_to[source + 1] - cost_to[source - 1])
+    )
 
 
 @inlined
-def is_feasible(network: Network, table: Timetable, source: int, target: int, reverses: int) -> bool:
+def is_feasible(
+    network: Network, table: Timetable, source: int, target: int, reverses: int
+) -> bool:
     first, last = min(source, target), max(source, target)
     origin, clock = table.path[first - 1], table.start[first - 1]
     for position in range(first, last + 1):
         if reverses:
             stop = table.path[first + last - position]
         else:
-            stop = table.path[source if position == target else position + (1 if source < target else -1)]
+            stop = table.path[
+                source if position == target else position + (1 if source < target else -1)
+            ]
         clock = max(clock + network.times[origin, stop], network.opens[stop])
         if clock > network.closes[stop]:
             return False

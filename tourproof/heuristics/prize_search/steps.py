@@ -124,8 +124,14 @@ def _undo(chain: Chain) -> None:
 
 @subroutine
 def _refresh(problem: Problem, chain: Chain, index: int) -> None:
-    network, route, visits = problem.network, chain.current.routes[index], chain.current.visits[index]
-    route.time, route.warp = reschedule(network, visits, route.last, network.opens[0], network.closes[0])
+    network, route, visits = (
+        problem.network,
+        chain.current.routes[index],
+        chain.current.visits[index],
+    )
+    route.time, route.warp = reschedule(
+        network, visits, route.last, network.opens[0], network.closes[0]
+    )
     route.prize = 0
     for position in range(1, route.last):
         route.prize += problem.prizes[visits[position].stop]
@@ -231,7 +237,15 @@ def _recreate(problem: Problem, near: Proximity, chain: Chain, required: float) 
         for route in range(len(fleet.routes)):
             visits, last = fleet.visits[route], fleet.routes[route].last
             place = cheapest_place(
-                network, near, chain.random, problem.blink_rate, visits, last, stop, penalty, allowance
+                network,
+                near,
+                chain.random,
+                problem.blink_rate,
+                visits,
+                last,
+                stop,
+                penalty,
+                allowance,
             )
             if place[0] >= 0:
                 allowance, best_route, best = place[1] + penalty * place[2], route, place

@@ -24,7 +24,10 @@ NO_TOUR = 1 << 62
 LEAST_COST, EARLIEST_RETURN, SHORTEST_DAY = range(3)
 
 STATE = np.dtype(
-    [(name, "f8") for name in ("temperature", "cooling", "penalty", "least_penalty", "most_penalty")]
+    [
+        (name, "f8")
+        for name in ("temperature", "cooling", "penalty", "least_penalty", "most_penalty")
+    ]
     + [(name, "i8") for name in ("goal", "step", "cost", "warp", "best_value", "departure")]
 )
 # Each step moves the penalty this much towards a tour that is feasible half of the time.

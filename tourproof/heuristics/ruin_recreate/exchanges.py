@@ -29,7 +29,10 @@ def exchange_segments(
     first, middle = work.position_of[seed], work.position_of[near.neighbours[seed, rank]]
     # A stop is its own first neighbour, which stands for the arc from the depot.
     first, middle = min(first, middle) if first != middle else 0, max(first, middle)
-    if middle <= first + 1 or network.opens[tour[middle].stop] > network.closes[tour[first + 1].stop]:
+    if (
+        middle <= first + 1
+        or network.opens[tour[middle].stop] > network.closes[tour[first + 1].stop]
+    ):
         return 0, 0
     stretch[0] = tour[first]
     if uniform(work.random) < 0.5:

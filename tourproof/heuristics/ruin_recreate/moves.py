@@ -17,8 +17,8 @@ from tourproof.heuristics.randomness import Random, below, seeded, shuffle, unif
 from tourproof.heuristics.schedule import (
     VISIT,
     Visits,
-    cost_and_warp,
     cheapest_place,
+    cost_and_warp,
     insert,
     link,
     unsigned,

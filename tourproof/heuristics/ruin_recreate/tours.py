@@ -117,7 +117,9 @@ class TourSearch:
                 if self._wait_weights is None:
                     anneal(*shared, min(units, steps))
                 else:
-                    anneal_waits(*shared, min(units, steps), self._wait_weights, self._travel_weight)
+                    anneal_waits(
+                        *shared, min(units, steps), self._wait_weights, self._travel_weight
+                    )
             steps -= units
             self._report()
             yield

@@ -78,7 +78,9 @@ def anneal_waits(
 
 
 @subroutine
-def measure(network: Network, weights: Weights, visits: Visits, last: int) -> tuple[int, float, int]:
+def measure(
+    network: Network, weights: Weights, visits: Visits, last: int
+) -> tuple[int, float, int]:
     """A tour's travel time, weighted waits and warp."""
     travel, waits, warp = 0, 0.0, 0
     for position in range(1, last + 1):

@@ -94,7 +94,9 @@ def workbook_rows(
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
-                raise InputError(f"it unpacks to over the limit of {LARGEST_WORKBOOK >> 20} MB", path)
+                raise InputError(
+                    f"it unpacks to over the limit of {LARGEST_WORKBOOK >> 20} MB", path
+                )
         with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):
             # Formulas are read as their saved results, and once more to find those without one.
             books = [openpyxl.load_workbook(file, read_only=True, data_only=it) for it in (1, 0)]
@@ -119,7 +121,9 @@ def _sheet_rows(values: Any, formulas: Any) -> list[Cells]:
     for number, (row, written) in enumerate(zip(values.values, formulas.values, strict=True), 1):
         if number > _MOST_SHEET_ROWS or len(rows) > _MOST_COLUMNS:
             if any(cell is not None for cell in row):
-                raise InputError("the sheet has more rows than the limit of 5,000 stops", line=number)
+                raise InputError(
+                    "the sheet has more rows than the limit of 5,000 stops", line=number
+                )
             continue
         cells = [
             cell_text(formula if value is None else value)
@@ -135,4 +139,6 @@ def frame_rows(frame: Any) -> list[Cells]:
     if frame.index.name is not None:
         frame = frame.reset_index()
     rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
-    return [(number, list(map(cell_text, row))) for number, row in enumerate([frame.columns, *rows], 1)]
+    return [
+        (number, list(map(cell_text, row))) for number, row in enumerate([frame.columns, *rows], 1)
+    ]

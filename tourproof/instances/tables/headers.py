@@ -65,7 +65,9 @@ def _recognised(cell: str) -> tuple[str, int, str | None] | None:
 
 
 def count_roles(cells: list[str]) -> int:
-    return len({found[0] for cell in cells[:200] if len(cell) < 80 and (found := _recognised(cell))})
+    return len(
+        {found[0] for cell in cells[:200] if len(cell) < 80 and (found := _recognised(cell))}
+    )
 
 
 def parse_header(cells: list[str]) -> Header:

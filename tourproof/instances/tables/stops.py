@@ -90,11 +90,15 @@ class _Table:
 
     def texts(self, role: str) -> list[str]:
         column = self.header.columns.get(role)
-        place = len(max((cells for _, cells in self.rows), key=len)) if column is None else column[0]
+        place = (
+            len(max((cells for _, cells in self.rows), key=len)) if column is None else column[0]
+        )
         return [cells[place] if place < len(cells) else "" for _, cells in self.rows]
 
     def numeric(self, texts: list[str]) -> list[str]:
-        return [self.numerals.plain(it, line) for (line, _), it in zip(self.rows, texts, strict=True)]
+        return [
+            self.numerals.plain(it, line) for (line, _), it in zip(self.rows, texts, strict=True)
+        ]
 
     def each(self, what: str, parse: Callable[..., Any], *columns: list[str]) -> list[Row]:
         parsed = []
@@ -153,7 +157,9 @@ def read_table(
     stops.numerals.require_clear()
     if matrix is not None:
         if (options.speed, options.detour) != (None, None):
-            raise InputError("--matrix gives the travel times, so --speed and --detour do not apply")
+            raise InputError(
+                "--matrix gives the travel times, so --speed and --detour do not apply"
+            )
         if on_clock:
             matrix = scaled(matrix, Fraction(60), _whole_seconds(rounding))
         instance = Instance(matrix, windows, coordinates=points, **arguments)
@@ -189,7 +195,9 @@ def _windows(stops: _Table, stated: str | None, geographic: bool) -> tuple[Ticks
     """The windows, and whether they are seconds of the day."""
     opens, closes = stops.texts("open"), stops.texts("close")
     if "window" in stops.header.columns:
-        ends: list[Any] = [it for _, it in stops.each("window", split_window, stops.texts("window"))]
+        ends: list[Any] = [
+            it for _, it in stops.each("window", split_window, stops.texts("window"))
+        ]
         opens, closes = [it[0] for it in ends], [it[1] for it in ends]
     opens, closes = stops.numeric(opens), stops.numeric(closes)
     lines = [line for line, _ in stops.rows]
@@ -199,7 +207,9 @@ def _windows(stops: _Table, stated: str | None, geographic: bool) -> tuple[Ticks
 
     def seconds(text: str, role: str) -> int:
         # On the globe there is a real speed, so plain numbers are minutes.
-        return times_of_day.seconds(text) if on_clock else duration_seconds(text, stops.unit_of(role))
+        return (
+            times_of_day.seconds(text) if on_clock else duration_seconds(text, stops.unit_of(role))
+        )
 
     def in_seconds(opening: str, closing: str) -> Ticks:
         first = seconds(opening, "open") if opening else 0

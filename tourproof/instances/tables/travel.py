@@ -78,9 +78,11 @@ def read_travel_matrix(path: FilePath, labels: Sequence[Label]) -> Ticks:
 def _text_cells(source: Source, size: int) -> list[Cells]:
     last = source.head[-1][1]
     for delimiter in DELIMITERS:
-        if len(split_line(last, delimiter)) >= size > len(last.split()) or (
-            delimiter != "," and delimiter in last
-        ) or (delimiter == "," and ", " in last):
+        if (
+            len(split_line(last, delimiter)) >= size > len(last.split())
+            or (delimiter != "," and delimiter in last)
+            or (delimiter == "," and ", " in last)
+        ):
             return list(text_rows(source.raw_lines(), delimiter))
     return [(number, text.split()) for number, text in source.raw_lines()]
 

@@ -37,7 +37,9 @@ def run(
     if BYTES_PER_PAIR * instance.size**2 > budget.memory:
         incumbent.gave_up = "memory"
         return
-    tour = yield from build(instance, objective, False, budget.memory // _BYTES_PER_ARC // budget.workers)
+    tour = yield from build(
+        instance, objective, False, budget.memory // _BYTES_PER_ARC // budget.workers
+    )
     if tour is None:
         incumbent.gave_up = "memory"
         return

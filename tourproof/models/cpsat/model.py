@@ -66,7 +66,9 @@ class TourModel:
         for index, value in values.items():
             self.model.add_hint(self.model.get_int_var_from_proto_index(index), value)
 
-    def routes(self, solution: cp_model.CpSolver | cp_model.CpSolverSolutionCallback) -> list[list[int]]:
+    def routes(
+        self, solution: cp_model.CpSolver | cp_model.CpSolverSolutionCallback
+    ) -> list[list[int]]:
         used = [arc for arc, literal in self.arcs.items() if solution.boolean_value(literal)]
         following = dict(used)
         routes = [[first] for origin, first in used if origin == 0]
@@ -92,7 +94,9 @@ def build(
         return None
     model = cp_model.CpModel()
     opens, closes = (reduction or network).opens, (reduction or network).closes
-    starts = [model.new_int_var(int(opens[it]), int(closes[it]), f"start {it}") for it in range(end)]
+    starts = [
+        model.new_int_var(int(opens[it]), int(closes[it]), f"start {it}") for it in range(end)
+    ]
     last = 0 if reduction is None else end
     finish = model.new_int_var(int(opens[last]), int(closes[last]), "finish")
     tour = TourModel(instance, objective, model, {}, starts, finish)
@@ -125,7 +129,9 @@ def _add_arcs(tour: TourModel, reduction: Reduction) -> Generator[None, None, No
     for count, (origin, target) in enumerate(np.argwhere(reduction.usable).tolist()):
         if (origin, target) == (0, end):
             continue
-        literal = tour.arcs[origin, target % end] = model.new_bool_var(f"{origin} to {target % end}")
+        literal = tour.arcs[origin, target % end] = model.new_bool_var(
+            f"{origin} to {target % end}"
+        )
         arrival = tour.starts[origin] + int(reduction.times[origin, target])
         if target == end:
             link = tour.finish == arrival if is_exact else tour.finish >= arrival
@@ -179,7 +185,9 @@ def _add_objective(tour: TourModel) -> cp_model.LinearExprT:
     for stop, arrival in tour.arrivals.items():
         wait = tour.waits[stop] = model.new_int_var(0, int(instance.opens[stop]), f"wait {stop}")
         is_first = tour.arcs.get((0, stop))
-        model.add(wait == tour.starts[stop] - arrival).only_enforce_if([] if is_first is None else ~is_first)
+        model.add(wait == tour.starts[stop] - arrival).only_enforce_if(
+            [] if is_first is None else ~is_first
+        )
         if is_first is not None:
             model.add(wait == 0).only_enforce_if(is_first)
     waits = sum(weights[stop] * wait for stop, wait in tour.waits.items())

@@ -260,7 +260,12 @@ def _expand(
 
 @inlined
 def _propose(
-    graph: Graph, rules: Rules, guide: Guide, layer: _Layer, scratch: _Scratch, children: NDArray[Any]
+    graph: Graph,
+    rules: Rules,
+    guide: Guide,
+    layer: _Layer,
+    scratch: _Scratch,
+    children: NDArray[Any],
 ) -> tuple[int, int]:
     """Build a front of time and cost for each next stop of the current group.
 
@@ -314,7 +319,9 @@ def _latest_start(rules: Rules, sets: IntArray, group: int, node: int) -> int:
 
 
 @inlined
-def _joins_front(scratch: _Scratch, children: NDArray[Any], node: int, time: int, cost: int) -> bool:
+def _joins_front(
+    scratch: _Scratch, children: NDArray[Any], node: int, time: int, cost: int
+) -> bool:
     """False if a member is no later and no dearer. Otherwise unlinks the members that it beats."""
     previous, member = -1, scratch.front[np.uint64(node)]
     while member >= 0:

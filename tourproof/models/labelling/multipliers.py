@@ -44,7 +44,9 @@ class Ascent:
         self._usual_length = min(1.1 * self._usual_length, length)
         self._direction += _NEWEST_WEIGHT * (error * self._usual_length / length - self._direction)
         gap = max(target - self.best_value, 1)
-        self._move_to(self._point + self._step_factor * gap / self._usual_length**2 * self._direction)
+        self._move_to(
+            self._point + self._step_factor * gap / self._usual_length**2 * self._direction
+        )
 
     def retreat(self) -> None:
         """Go back from a trial that made the pass too large."""

@@ -42,7 +42,9 @@ class Passes(ABC):
             raise TooLargeError
         self.size, self.incumbent, self.memory = size, incumbent, memory
         self.memories = Memories.empty(size)
-        self.most_slots = min(MEMORY_SLOTS, (memory // 16 // _BYTES_PER_MASK // size).bit_length() - 1)
+        self.most_slots = min(
+            MEMORY_SLOTS, (memory // 16 // _BYTES_PER_MASK // size).bit_length() - 1
+        )
         self.widest = widest(size, memory // 2)
         self.work = 0
         self._relaxation = Relaxation(memory // 4)
@@ -66,7 +68,9 @@ class Passes(ABC):
         for node in range(1, self.size - 1):
             stops = np.flatnonzero(both_ways[node])
             loops = reduction.times[node, stops] + reduction.times[stops, node]
-            for stop in stops[np.argsort(loops, kind="stable")[: min(_FIRST_SLOTS, self.most_slots)]]:
+            for stop in stops[
+                np.argsort(loops, kind="stable")[: min(_FIRST_SLOTS, self.most_slots)]
+            ]:
                 self.memories.add(node, stop)
 
     def graph(self, backward: bool) -> Graph:

@@ -244,7 +244,10 @@ def _extend(
             limit = pruning.limit - cost
             time_left = graph.horizon - arrival
             cursor.work += 8
-            if cheapest_completion(pruning.completions, head, time_left, mask, limit, limit) > limit:
+            if (
+                cheapest_completion(pruning.completions, head, time_left, mask, limit, limit)
+                > limit
+            ):
                 continue
             pruning.first_arrival[arc] = min(pruning.first_arrival[arc], arrival)
         if is_dominated:

@@ -1,0 +1,3 @@
+from tourproof.cli import main
+
+main()

@@ -1,0 +1,34 @@
+"""The command line. It parses and prints; the work is done by the package's functions."""
+
+import os
+import sys
+import threading
+import time
+
+STARTED = time.monotonic()
+
+
+def main() -> None:
+    # Nothing here uses BLAS, whose threads would spin at import beside a one-worker run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    status: object = 0
+    try:
+        from tourproof.cli.app import app
+
+        app(prog_name="tourproof")
+    except KeyboardInterrupt:
+        status = 130
+    except SystemExit as ending:
+        status = ending.code
+    # A solver's thread may still be unwinding, and tearing down numba takes longer than a solve.
+    if "numba" in sys.modules or threading.active_count() > 1:
+        _leave_at_once(status)
+    sys.exit(status)  # type: ignore[arg-type]
+
+
+def _leave_at_once(status: object) -> None:
+    try:
+        sys.stdout.flush()
+        sys.stderr.flush()
+    finally:
+        os._exit(status if isinstance(status, int) else int(status is not None))

@@ -1,0 +1,123 @@
+"""What kind of instance this is."""
+
+import time
+from collections.abc import Generator
+from dataclasses import asdict, dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from tourproof.hybrid.catalogue import Record, recorded
+from tourproof.hybrid.limits import seconds_of
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import NEVER
+
+
+@dataclass(frozen=True)
+class Reduced:
+    """What is left after the reduction. For `prize`, stops are optional, so less can go."""
+
+    infeasible: bool
+    arcs: int
+    arcs_left: int = 0
+    precedences: int = 0
+    """Pairs of stops whose order is forced."""
+    narrowed_windows: int = 0
+
+
+@dataclass(frozen=True)
+class Description:
+    """`triangle_inequality` is among the stops. It and `reduction` are None if time ran out."""
+
+    name: str
+    stops: int
+    objective: str
+    fingerprint: str
+    rounding: str | None
+    decimals: int
+    window_widths: dict[str, Decimal] | None
+    """The least, median and greatest, of the windows that close."""
+    always_open: int
+    symmetric: bool
+    separate_costs: bool
+    zero_arcs: int
+    triangle_inequality: bool | None
+    reduction: Reduced | None
+    catalogue: dict[str, Record]
+    notes: list[str]
+
+    def as_dict(self) -> dict[str, object]:
+        return asdict(self)
+
+
+def describe(
+    instance: Instance,
+    objective: str | None = None,
+    *,
+    vehicles: int | None = None,
+    time_limit: float = 10.0,
+) -> Description:
+    from tourproof.core.network import network_of
+    from tourproof.core.paths import shortest_paths
+    from tourproof.hybrid.compiling import make_ready
+    from tourproof.hybrid.methods import METHODS
+
+    instance = instance.with_vehicles(vehicles)
+    goal, seconds = instance.objective(objective), seconds_of(time_limit)
+    make_ready([METHODS["labelling"]], Objective.TRAVEL)
+    deadline = time.monotonic() + seconds
+    between = instance.times[1:, 1:]
+    travel = between - instance.service[1:, None] * ~np.eye(len(between), dtype=np.bool_)
+    widths = np.sort((instance.closes - instance.opens)[1:][instance.closes[1:] != NEVER])
+    places = {"least": 0, "median": len(widths) // 2, "greatest": -1}
+    shortest = _finished(shortest_paths(network_of(instance, goal).times), deadline)
+    records = {it.value: recorded(instance, it) for it in Objective}
+    return Description(
+        name=instance.name,
+        stops=instance.size - 1,
+        objective=goal.value,
+        fingerprint=instance.fingerprint,
+        rounding=instance.rounding,
+        decimals=instance.decimals,
+        window_widths={key: instance.to_units(widths[at]) for key, at in places.items()}
+        if len(widths)
+        else None,
+        always_open=instance.size - 1 - len(widths),
+        symmetric=np.array_equal(travel, travel.T),
+        separate_costs=not np.array_equal(instance.costs, instance.times),
+        zero_arcs=int(np.count_nonzero(between == 0)) - len(between),
+        triangle_inequality=None
+        if shortest is None
+        else np.array_equal(shortest[1:-1, 1:-1], between),
+        reduction=_finished(_reducing(instance, goal), deadline),
+        catalogue={name: record for name, record in records.items() if record is not None},
+        notes=list(instance.notes),
+    )
+
+
+def _finished(steps: Generator[None, None, Any], deadline: float) -> Any:
+    try:
+        while time.monotonic() < deadline:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+    return None
+
+
+def _reducing(instance: Instance, objective: Objective) -> Generator[None, None, Reduced]:
+    from tourproof.core.network import network_of
+    from tourproof.models.reduction import reduce, reduce_optional
+
+    network, arcs = network_of(instance, objective), instance.size * (instance.size - 1)
+    left = (
+        reduce_optional(network) if objective is Objective.PRIZE else (yield from reduce(network))
+    )
+    if left is None:
+        return Reduced(True, arcs)
+    narrowed = (left.opens[1:-1] > network.opens[1:]) | (left.closes[1:-1] < network.closes[1:])
+    arcs_left = np.count_nonzero(left.usable) - left.usable[0, -1]
+    return Reduced(
+        False, arcs, int(arcs_left), int(left.precedes[1:-1, 1:-1].sum()), int(narrowed.sum())
+    )

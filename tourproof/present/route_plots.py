@@ -1,0 +1,159 @@
+"""A map of the routes, and a timeline of windows, waits and visits."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tourproof.errors import InputError
+from tourproof.files import FilePath
+from tourproof.instances.clock import format_clock
+from tourproof.instances.instance import Instance
+from tourproof.present.figures import COLOURS, GREY, LATE, figure_for
+from tourproof.present.text import amount, printable
+from tourproof.validate.checking import check
+from tourproof.validate.report import Report
+
+if TYPE_CHECKING:
+    from tourproof.hybrid.campaign import Campaign
+    from tourproof.hybrid.result import Result
+
+_MOST_MAP_LABELS, _MOST_ROW_LABELS, _LONGEST_LABEL = 70, 75, 28
+
+
+def plot(
+    outcome: "Result | Report | Campaign", path: FilePath, instance: Instance | None = None
+) -> None:
+    """Draw to a .png, .svg or .pdf file.
+
+    A result or a check, with its instance, gives the map and the timeline. Without a tour, the
+    route that serves the most stops is drawn. A campaign gives convergence and time to target.
+    """
+    if hasattr(outcome, "summary"):
+        from tourproof.present.campaign_plots import plot_campaign
+
+        plot_campaign(outcome, path)  # type: ignore[arg-type]
+        return
+    if instance is None:
+        raise InputError("a plot of routes needs their instance as well", path)
+    report, state = (outcome, "") if isinstance(outcome, Report) else _report_of(outcome, instance)
+    rows = sum(map(len, report.schedules))
+    has_map = instance.points is not None
+    with figure_for(path, 14 if has_map else 9, min(11, max(5.5, 1.5 + 0.14 * rows))) as figure:
+        axes = figure.subplots(1, 1 + has_map, squeeze=False)[0]
+        if has_map:
+            _draw_map(axes[0], instance, report)
+        _draw_timeline(axes[-1], instance, report)
+        value = amount(instance, report.objective, report.value)
+        state = state or ("feasible" if report.feasible else "infeasible")
+        figure.suptitle(printable(f"{instance.name}: {report.objective} {value}, {state}"))
+
+
+def _report_of(result: Any, instance: Instance) -> tuple[Report, str]:
+    routes, state = result.routes, result.status
+    if result.explanation is not None:
+        routes = [result.explanation.route]
+        state = f"leaving out {len(result.explanation.left_out)}, since no tour serves all stops"
+    depart = result.depart if instance.departure is None else None
+    return check(
+        instance, routes, objective=result.objective, vehicles=result.vehicles, depart=depart
+    ), state
+
+
+def _short(label: object) -> str:
+    text = printable(label)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+
+def _draw_map(axes: Any, instance: Instance, report: Report) -> None:
+    assert instance.points is not None
+    points = instance.points.values / 10**instance.points.decimals
+    size = 28 if instance.size <= _MOST_MAP_LABELS else 9
+    ending = [points[0]] if instance.end is None else []
+    if instance.end_point is not None:
+        ending = [instance.end_point.values / 10**instance.end_point.decimals]
+        axes.scatter(
+            *ending[0],
+            marker="D",
+            s=60,
+            color="black",
+            zorder=4,
+            label=_short(f"end: {instance.end}"),
+        )
+    for index, route in enumerate(report.routes):
+        colour, path = COLOURS[index % len(COLOURS)], np.array([*points[[0, *route]], *ending])
+        axes.plot(*path.T, color=colour, linewidth=1)
+        axes.scatter(*points[route].T, s=size, color=colour, zorder=3)
+        arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 12}
+        for at in range(0, len(path) - 1, max(1, len(path) // 25)):
+            axes.annotate(
+                "", path[at] + 0.6 * (path[at + 1] - path[at]), path[at], arrowprops=arrow
+            )
+    late = [it.stop for it in report.violations if it.kind == "late" and isinstance(it.stop, int)]
+    for stops, style in (
+        (report.left_out, {"color": GREY, "label": "left out"}),
+        (late, {"color": LATE, "label": "late"}),
+    ):
+        if stops:
+            axes.scatter(*points[stops].T, s=1.3 * size, zorder=3, **style)
+    axes.scatter(*points[0], marker="s", s=70, color="black", zorder=4, label="depot")
+    for label, point in (
+        zip(instance.labels, points, strict=True) if instance.size <= _MOST_MAP_LABELS else ()
+    ):
+        axes.annotate(_short(label), point, xytext=(4, 4), textcoords="offset points", fontsize=7)
+    squeeze = math.cos(math.radians(points[:, 1].mean())) if instance.geographic else 1
+    axes.set_aspect(1 / max(squeeze, 0.05), adjustable="datalim")
+    axes.set(
+        xlabel="longitude" if instance.geographic else "x",
+        ylabel="latitude" if instance.geographic else "y",
+    )
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.legend(loc="best")
+
+
+def _draw_timeline(axes: Any, instance: Instance, report: Report) -> None:
+    visits = [visit for schedule in report.schedules for visit in schedule]
+    opens, arrival, start, departure, late = np.array(
+        [[it.opens, it.arrival, it.start, it.departure, it.late] for it in visits], float
+    ).T
+    first, last = arrival.min(), max(departure.max(), arrival.min() + 1e-6)
+    margin = 0.03 * (last - first)
+    closes = np.array([last + margin if it.closes is None else it.closes for it in visits], float)
+    rows, thickness = np.arange(len(visits)), max(0.6, min(7.0, 300 / len(visits)))
+    axes.hlines(rows, opens, closes, color=GREY, linewidth=1.5 * thickness, label="window")
+    axes.hlines(rows, arrival, start, color="#e69f00", linewidth=thickness / 1.5, label="wait")
+    top = 0
+    for index, schedule in enumerate(report.schedules):
+        own, colour = slice(top, top + len(schedule)), COLOURS[index % len(COLOURS)]
+        legs = np.array([departure[own][:-1], arrival[own][1:]])
+        axes.plot(legs, [rows[own][:-1], rows[own][1:]], color=colour, linewidth=0.7)
+        axes.hlines(rows[own], start[own], departure[own], color=colour, linewidth=thickness)
+        axes.scatter(
+            start[own],
+            rows[own],
+            s=2 * thickness + 1,
+            color=colour,
+            zorder=3,
+            label=None if index else "visit",
+        )
+        top += len(schedule)
+    if (is_late := late > 0).any():
+        axes.hlines(
+            rows[is_late],
+            closes[is_late],
+            start[is_late],
+            color=LATE,
+            linewidth=thickness,
+            label="late",
+        )
+    step = math.ceil(len(visits) / _MOST_ROW_LABELS)
+    axes.set_yticks(rows[::step], [_short(visit.label) for visit in visits[::step]], fontsize=7)
+    axes.set(xlim=(first - margin, last + margin), ylim=(len(visits) - 0.3, -0.7), xlabel="time")
+    if instance.clock:
+        every = next(
+            (it for it in (5, 15, 30, 60, 120, 360) if (last - first) / it <= 12),
+            (last - first) // 720 * 60 + 60,
+        )
+        minutes = np.arange(math.ceil(first / every) * every, last + margin, every)
+        axes.set_xticks(minutes, [format_clock(int(60 * it)) for it in minutes])
+    axes.legend(loc="upper right")

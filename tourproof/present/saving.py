@@ -1,0 +1,134 @@
+"""Writing results to files, in the format that the file's ending names."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tourproof.errors import InputError, quoted
+from tourproof.files import FilePath, require_writable, to_json, write_csv, write_text
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.present import tables
+from tourproof.present.text import moment
+from tourproof.validate.checking import check
+from tourproof.validate.solutions import node_numbers
+
+if TYPE_CHECKING:
+    from tourproof.hybrid.audit import Audit
+    from tourproof.hybrid.campaign import Campaign
+    from tourproof.hybrid.result import Result
+
+SOLUTION_ENDINGS = (".json", ".csv", ".tour", ".sol", ".txt")
+AUDIT_ENDINGS = (".html", ".csv", ".json", ".md")
+SUMMARY_ENDINGS = (".csv", ".md", ".tex", ".json")
+
+
+def require_ending(path: FilePath, endings: tuple[str, ...]) -> str:
+    ending = Path(path).suffix.lower()
+    if ending not in endings:
+        raise InputError(
+            f"the ending {quoted(ending)} names no format; use {', '.join(endings)}", path
+        )
+    require_writable(path)
+    return ending
+
+
+def save(
+    outcome: "Result | Audit | Campaign",
+    path: FilePath,
+    instance: Instance | None = None,
+    *,
+    by: str = "instance",
+) -> None:
+    """Write a result, an audit or a campaign's summary.
+
+    Args:
+        path: For a result .json, .csv (a schedule), .tour, .sol or .txt (a plain list). For an
+            audit .html, .csv, .json or .md. For a campaign .csv, .md, .tex or .json.
+        instance: The result's instance, which a schedule and a tour need.
+        by: What a campaign's rows stand for.
+    """
+    from tourproof.hybrid.audit import Audit
+    from tourproof.hybrid.result import Result
+
+    if isinstance(outcome, Result):
+        _save_result(outcome, path, instance)
+        return
+    is_audit = isinstance(outcome, Audit)
+    ending = require_ending(path, AUDIT_ENDINGS if is_audit else SUMMARY_ENDINGS)
+    if isinstance(outcome, Audit):
+        from tourproof.present.audit_report import audit_page
+
+        table, document = tables.audit_table(outcome), outcome.as_dict()
+        if ending == ".html":
+            write_text(path, audit_page(outcome))
+    else:
+        table, document = tables.summary_table(outcome, by), outcome.as_dict(by)
+    if ending == ".csv":
+        write_csv(path, table)
+    elif ending == ".json":
+        write_text(path, to_json(document) + "\n")
+    elif ending != ".html":
+        write_text(path, tables.markdown(table) if ending == ".md" else tables.latex(table))
+
+
+def _save_result(result: "Result", path: FilePath, instance: Instance | None) -> None:
+    ending = require_ending(path, SOLUTION_ENDINGS)
+    if ending == ".json":
+        write_text(path, to_json(result.as_dict()) + "\n")
+        return
+    if result.value is None:
+        raise InputError("there is no solution to write; only .json can hold that", path)
+    if instance is None:
+        raise InputError(f"writing {ending} needs the instance as well", path)
+    if result.depart is not None and instance.departure is None:
+        instance = instance.departing_at(result.depart)
+    instance = instance.with_vehicles(result.vehicles)
+    if ending == ".csv":
+        write_csv(path, _schedule_table(instance, result))
+        return
+    # These formats state the travel cost, so that other tools read them rightly.
+    cost = check(instance.replaced(vehicles=1), result.routes, objective=Objective.TRAVEL).value
+    if ending == ".sol":
+        lines = [
+            f"Route #{at}: {' '.join(map(str, route))}"
+            for at, route in enumerate(result.routes or [[]], 1)
+        ]
+        lines.append(f"Cost {cost:f}")
+    elif ending == ".tour":
+        numbers = node_numbers(instance)
+        lines = ["NAME : tourproof", f"COMMENT : Length = {cost:f}", "TYPE : TOUR"]
+        lines += [f"DIMENSION : {instance.size}", "TOUR_SECTION"]
+        for route in result.routes or [[]]:
+            lines += [*(str(numbers[stop]) for stop in [0, *route]), "-1"]
+        lines.append("EOF")
+    else:
+        separator = " " if all(isinstance(label, int) for label in instance.labels) else "\t"
+        lines = [
+            separator.join(str(instance.labels[it]) for it in route or [0])
+            for route in result.routes or [[]]
+        ]
+    write_text(path, "\n".join([*lines, ""]))
+
+
+def _schedule_table(instance: Instance, result: "Result") -> tables.Table:
+    report = check(instance, result.routes, objective=result.objective)
+    wait = "wait (min)" if instance.clock else "wait"
+    table: tables.Table = [
+        ["route", "stop", "opens", "closes", "arrival", wait, "start", "departure"]
+    ]
+    for route, schedule in enumerate(report.schedules, 1):
+        for visit in schedule:
+            times = visit.opens, visit.closes, visit.arrival, visit.start, visit.departure
+            shown = [
+                moment(instance, it) if instance.clock and it is not None else it for it in times
+            ]
+            table.append(
+                [
+                    route,
+                    visit.label,
+                    *shown[:3],
+                    round(visit.wait, 2) if instance.clock else visit.wait,
+                    *shown[3:],
+                ]
+            )
+    return table

@@ -1,0 +1,281 @@
+"""The terminal's account of one instance: a solve, a check, a verdict, or a description."""
+
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import NEVER
+from tourproof.present.text import aligned, amount, moment, number, percent, printable, span
+from tourproof.validate.checking import check
+from tourproof.validate.report import Report, Violation
+
+if TYPE_CHECKING:
+    from tourproof.hybrid.catalogue import Record
+    from tourproof.hybrid.crosschecking import Crosscheck
+    from tourproof.hybrid.describing import Description
+    from tourproof.hybrid.explaining import Explanation
+    from tourproof.hybrid.result import Confirmation, Result
+    from tourproof.hybrid.verifying import Verification
+
+Facts = list[tuple[str, str]]
+
+_STOP_REASONS = {
+    "time": "at the time limit",
+    "memory": "at the memory limit",
+    "target": "at the target",
+    "iterations": "after its iterations",
+    "interrupted": "by Ctrl-C",
+    "finished": "at the method's own end",
+}
+
+
+def result_lines(instance: Instance, result: "Result", record: "Record | None") -> list[str]:
+    facts = [*_heading(instance, result.objective), ("status", result.status)]
+    facts += _value_and_bound(
+        instance, result.objective, result.value, result.bound, result.proved_by
+    )
+    if result.status == "infeasible":
+        facts.append(("proof", f"no tour exists, by {result.proved_by}"))
+    elif result.gap:
+        facts.append(("gap", percent(result.gap)))
+    found = (
+        ""
+        if result.seconds_to_best is None
+        else f", best found after {result.seconds_to_best:.2f} s"
+    )
+    facts.append(("time", f"{result.seconds:.2f} s{found}"))
+    if result.stop_reason != "proof":
+        facts.append(("stopped", _STOP_REASONS.get(result.stop_reason, result.stop_reason)))
+    facts += _confirmation(result.confirmation) + _comparison(result, record)
+    facts += _routes(instance, result.routes)
+    if result.objective == Objective.PRIZE:
+        facts.append(("left out", _named(instance, result.left_out) or "none"))
+        facts += [("out of reach", _named(instance, result.unreachable))] * bool(result.unreachable)
+    lines = aligned(facts, left=(0, 1))
+    if result.explanation is not None:
+        lines += ["", *_explanation(instance, result.explanation)]
+    elif result.routes and (instance.clock or isinstance(instance.labels[0], str)):
+        lines += _schedules(instance, check(instance, result.routes, objective=result.objective))
+    return lines
+
+
+def report_lines(instance: Instance, report: Report) -> list[str]:
+    facts = _heading(
+        instance.replaced(rounding=report.rounding, vehicles=report.vehicles), report.objective
+    )
+    facts.append(("result", "feasible" if report.feasible else "infeasible"))
+    facts.append((report.objective, amount(instance, report.objective, report.value)))
+    if report.claimed is not None:
+        differs = any(violation.kind == "claimed" for violation in report.violations)
+        facts.append(
+            ("claimed", f"{report.claimed:f}, which {'differs' if differs else 'matches'}")
+        )
+    if report.objective == Objective.PRIZE:
+        facts.append(("left out", _named(instance, report.left_out) or "none"))
+    facts += [(violation.kind, _fault(instance, violation)) for violation in report.violations]
+    return [*_schedules(instance, report)[1:], "", *aligned(facts, left=(0, 1))]
+
+
+def verification_lines(instance: Instance, outcome: "Verification") -> list[str]:
+    source = f" ({outcome.claim_source})" if outcome.claim_source else ""
+    facts = [*_heading(instance, outcome.objective), ("claimed", f"{outcome.claimed:f}{source}")]
+    facts.append(("verdict", outcome.verdict))
+    prover = (
+        f"{outcome.proved_by}, as recorded in the catalogue"
+        if outcome.recorded
+        else outcome.proved_by
+    )
+    facts += _value_and_bound(instance, outcome.objective, outcome.value, outcome.bound, prover)
+    facts += [("proof", f"no tour exists, by {prover}")] * outcome.infeasible
+    facts += _confirmation(outcome.confirmation) + _routes(instance, outcome.routes)
+    return aligned(facts, left=(0, 1))
+
+
+def crosscheck_lines(instance: Instance, outcome: "Crosscheck") -> list[str]:
+    rows: list[list[object]] = [
+        ["method", "status", outcome.objective, "gap", "bound", "to best", "seconds"]
+    ]
+    for run in outcome.methods:
+        value, bound = (amount(instance, outcome.objective, it) for it in (run.value, run.bound))
+        rows.append(
+            [
+                run.method,
+                run.status,
+                value,
+                percent(run.gap),
+                bound,
+                run.seconds_to_best,
+                run.seconds,
+            ]
+        )
+    ending = [f"INCONSISTENT: {printable(it)}" for it in outcome.problems] or [
+        "All results are consistent."
+    ]
+    heading = aligned(_heading(instance, outcome.objective), left=(0, 1))
+    return [*heading, "", *aligned(rows, left=(0, 1)), "", *ending]
+
+
+def description_lines(instance: Instance, about: "Description") -> list[str]:
+    answers = {True: "yes", False: "no", None: "not decided within the time limit"}
+    widths = [f"{key} {span(instance, it)}" for key, it in (about.window_widths or {}).items()]
+    widths += [f"{about.always_open} never close"] * bool(about.always_open)
+    facts = [
+        *_heading(instance, about.objective),
+        ("objective", about.objective),
+        ("depot", _window(instance, 0)),
+        ("window widths", ", ".join(widths) or "-"),
+        ("symmetric", answers[about.symmetric]),
+        ("triangle inequality", answers[about.triangle_inequality]),
+        ("costs differ from times", answers[about.separate_costs]),
+        ("arcs of no time", str(about.zero_arcs)),
+        ("fingerprint", about.fingerprint),
+    ]
+    if (left := about.reduction) is None or left.infeasible:
+        facts.append(("reduction", answers[None] if left is None else "proves that no tour exists"))
+    else:
+        removed = f"removes {left.arcs - left.arcs_left} of {left.arcs} arcs"
+        ordered = f"orders {left.precedences} pairs of stops"
+        facts.append(
+            ("reduction", f"{removed}, {ordered}, narrows {left.narrowed_windows} windows")
+        )
+    for objective, record in about.catalogue.items():
+        ours = f"our best {number(record.value)}, recorded bound {number(record.bound)}"
+        facts.append(
+            (
+                f"known {objective}",
+                f"published {number(record.published)} ({record.source}), {ours}",
+            )
+        )
+    return aligned(facts, left=(0, 1))
+
+
+def _heading(instance: Instance, objective: str) -> Facts:
+    parts = [instance.name or "unnamed", f"{instance.size - 1} stops"]
+    if objective == Objective.PRIZE:
+        parts.append(f"{instance.vehicles} vehicle{'s' * (instance.vehicles > 1)}")
+    if instance.rounding:
+        parts.append(f"rounding {instance.rounding}")
+    facts = [("instance", ", ".join(parts))]
+    if instance.clock:
+        travel = f"travel in {instance.clock.cost_unit}"
+        facts.append(("units", f"clock times to the second, service in minutes, {travel}"))
+    return facts + [("note", note) for note in instance.notes]
+
+
+def _value_and_bound(
+    instance: Instance,
+    objective: str,
+    value: Decimal | None,
+    bound: Decimal | None,
+    prover: str | None,
+) -> Facts:
+    facts = [] if value is None else [(objective, amount(instance, objective, value))]
+    return facts + (
+        [] if bound is None else [("bound", f"{amount(instance, objective, bound)}, by {prover}")]
+    )
+
+
+def _confirmation(second: "Confirmation | None") -> Facts:
+    if second is None:
+        return []
+    tried = (
+        f"by {second.method}"
+        if second.confirmed
+        else f"{second.method or 'none tried'}: {second.reason}"
+    )
+    return [
+        ("second proof", f"confirmed {tried}" if second.confirmed else f"not confirmed ({tried})")
+    ]
+
+
+def _comparison(result: "Result", record: "Record | None") -> Facts:
+    from tourproof.validate.claims import Claim
+
+    if record is None or record.published is None:
+        return []
+    verdict = ""
+    if result.value is not None:
+        ahead = Objective(result.objective).sign * (record.published - result.value)
+        is_same = ahead == 0 or (
+            Claim.of(record.published).matches(result.value) and record.published % 1
+        )
+        verdict = (
+            ", matched" if is_same else f", {'beaten' if ahead > 0 else 'missed'} by {abs(ahead):f}"
+        )
+    return [("published", f"{record.published:f} ({record.source}){verdict}")]
+
+
+def _named(instance: Instance, stops: list[int]) -> str:
+    separator = " " if all(isinstance(label, int) for label in instance.labels) else ", "
+    return separator.join(str(instance.labels[stop]) for stop in stops)
+
+
+def _routes(instance: Instance, routes: list[list[int]]) -> Facts:
+    titles = ["route"] if len(routes) == 1 else [f"route {it + 1}" for it in range(len(routes))]
+    return [(title, _named(instance, route)) for title, route in zip(titles, routes, strict=True)]
+
+
+def _fault(instance: Instance, violation: Violation) -> str:
+    text = str(violation)
+    if violation.kind == "late":
+        return text.removesuffix(number(violation.amount)) + span(instance, violation.amount)
+    return text
+
+
+def _window(instance: Instance, stop: int) -> str:
+    opening = moment(instance, instance.to_units(instance.opens[stop]))
+    if instance.closes[stop] == NEVER:
+        return f"from {opening} on"
+    return f"between {opening} and {moment(instance, instance.to_units(instance.closes[stop]))}"
+
+
+def _schedules(instance: Instance, report: Report) -> list[str]:
+    lines = []
+    for schedule in report.schedules:
+        is_late = any(visit.late for visit in schedule)
+        rows = [
+            ["stop", "opens", "closes", "arrival", "wait", "start", "departure", "late" * is_late]
+        ]
+        for visit in schedule:
+            times = (visit.opens, visit.closes, visit.arrival, visit.start, visit.departure)
+            opens, closes, arrival, start, departure = (moment(instance, it) for it in times)
+            late = span(instance, visit.late) if visit.late else ""
+            rows.append(
+                [
+                    str(visit.label),
+                    opens,
+                    closes,
+                    arrival,
+                    span(instance, visit.wait),
+                    start,
+                    departure,
+                    late,
+                ]
+            )
+        lines += ["", *aligned(rows)]
+    return lines
+
+
+def _explanation(instance: Instance, explanation: "Explanation") -> list[str]:
+    conflict = sorted(explanation.conflict, key=lambda stop: instance.opens[stop])
+    if not conflict:
+        lines = ["No set smaller than all stops was found to be in conflict."]
+    elif len(conflict) == 1:
+        lines = ["This stop cannot be served, even alone:"]
+    else:
+        fewer = ", though any one fewer could be" * explanation.minimal
+        lines = [f"These {len(conflict)} stops cannot all be served, in any order{fewer}:"]
+    for stop in conflict:
+        service = instance.to_units(instance.service[stop])
+        takes = f", and takes {span(instance, service)}" if service else ""
+        lines.append(
+            f"  {printable(instance.labels[stop])} must start {_window(instance, stop)}{takes}"
+        )
+    lines += [f"  The vehicle is available {_window(instance, 0)}."] * bool(conflict)
+    served = f"The best route found serves {len(explanation.route)} of {instance.size - 1} stops:"
+    facts = [
+        ("route", _named(instance, explanation.route)),
+        ("left out", _named(instance, explanation.left_out)),
+    ]
+    return [*lines, "", served, *aligned(facts, left=(0, 1))]
