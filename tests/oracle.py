@@ -33,7 +33,10 @@ def random_instance(seed, least=0, most=7, prizes=False):
         if draw.random() < 0.3:
             points = [(draw.randint(0, longest), draw.randint(0, longest)) for _ in range(size)]
             return [[abs(a - c) + abs(b - d) for c, d in points] for a, b in points]
-        return [[(draw.random() >= zeros) * draw.randint(0, longest) for _ in range(size)] for _ in range(size)]
+        return [
+            [(draw.random() >= zeros) * draw.randint(0, longest) for _ in range(size)]
+            for _ in range(size)
+        ]
 
     times = matrix()
     costs = matrix() if draw.random() < 0.3 else None
@@ -115,12 +118,18 @@ class Oracle:
         return min((self.value(tour, objective) for tour in self.tours()), default=None)
 
     def best_prize(self, vehicles):
-        routes = (it for size in range(len(self.stops) + 1) for it in itertools.permutations(self.stops, size))
+        routes = (
+            it
+            for size in range(len(self.stops) + 1)
+            for it in itertools.permutations(self.stops, size)
+        )
         sets = {frozenset(route) for route in routes if not route or self.starts(route)}
         served = {frozenset()}
         for _ in range(vehicles):
             served = {a | b for a in served for b in sets if not a & b}
-        return max(sum(int(self.instance.prizes.values[stop]) for stop in stops) for stops in served)
+        return max(
+            sum(int(self.instance.prizes.values[stop]) for stop in stops) for stops in served
+        )
 
 
 def run_alone(method, instance, objective, start=None, seed=0, settings=None, **limits):

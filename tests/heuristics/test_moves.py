@@ -33,9 +33,14 @@ def from_python(subroutine):
 
 
 fill_timetable, reschedule = from_python(segments.fill_timetable), from_python(schedule.reschedule)
-best_or_opt, best_two_opt = from_python(neighbourhoods.best_or_opt), from_python(neighbourhoods.best_two_opt)
+best_or_opt, best_two_opt = (
+    from_python(neighbourhoods.best_or_opt),
+    from_python(neighbourhoods.best_two_opt),
+)
 drive, after_move = from_python(lateness.drive), from_python(lateness.after_move)
-retime, cost_of, is_feasible = map(from_python, (sa_tabu.retime, sa_tabu.cost_of, sa_tabu.is_feasible))
+retime, cost_of, is_feasible = map(
+    from_python, (sa_tabu.retime, sa_tabu.cost_of, sa_tabu.is_feasible)
+)
 measure, added_by = from_python(waiting.measure), from_python(waiting.added_by)
 refresh = from_python(cross.refresh)
 
@@ -44,7 +49,11 @@ def feasible_case(seed):
     for offset in itertools.count():
         instance = random_instance(seed + offset, 3, 6)
         if tours := Oracle(instance).tours():
-            return instance, network_of(instance, Objective.TRAVEL), list(random.Random(seed).choice(tours))
+            return (
+                instance,
+                network_of(instance, Objective.TRAVEL),
+                list(random.Random(seed).choice(tours)),
+            )
 
 
 def any_case(seed):
@@ -65,7 +74,10 @@ def moved(tour, source, target, length=1):
 
 
 def reversals(tour):
-    return [tour[:a] + tour[a : b + 1][::-1] + tour[b + 1 :] for a, b in itertools.combinations(range(len(tour)), 2)]
+    return [
+        tour[:a] + tour[a : b + 1][::-1] + tour[b + 1 :]
+        for a, b in itertools.combinations(range(len(tour)), 2)
+    ]
 
 
 def replayed(network, tour, goes_back):
@@ -93,8 +105,12 @@ def test_gvns_finds_the_best_move_of_each_neighbourhood(objective, seed):
 
     for index, (length, step, furthest) in enumerate(neighbourhoods.OR_OPTS):
         places = itertools.product(range(len(tour) - length + 1), repeat=2)
-        neighbours = [moved(tour, a, b, length) for a, b in places if 0 < (b - a) * step <= furthest]
-        assert best_or_opt(network, incompatible, table, by_clock, index)[0] == best_gain(neighbours)
+        neighbours = [
+            moved(tour, a, b, length) for a, b in places if 0 < (b - a) * step <= furthest
+        ]
+        assert best_or_opt(network, incompatible, table, by_clock, index)[0] == best_gain(
+            neighbours
+        )
     assert best_two_opt(network, table, by_clock)[0] == best_gain(reversals(tour))
 
 
@@ -108,7 +124,10 @@ def test_lateness_after_moving_a_stop(counts, seed):
     for source, target in itertools.permutations(range(len(tour)), 2):
         _, late, finish_time = replayed(network, moved(tour, source, target), False)
         total = sum(map(bool, late)) if counts else sum(late)
-        assert after_move(network, late_tour, source + 1, target + 1, counts, total) == (total, finish_time)
+        assert after_move(network, late_tour, source + 1, target + 1, counts, total) == (
+            total,
+            finish_time,
+        )
         assert after_move(network, late_tour, source + 1, target + 1, counts, total - 1)[0] == total
 
 
@@ -141,7 +160,9 @@ def test_sa_tabu_judges_both_moves_on_asymmetric_times(seed):
     for source, target, reverses, other in cases:
         change = replayed(network, other, False)[0] - oracle.value(tour, "travel")
         assert cost_of(network, chain, source + 1, target + 1, reverses) == change
-        assert is_feasible(network, chain.current, source + 1, target + 1, reverses) == bool(oracle.starts(other))
+        assert is_feasible(network, chain.current, source + 1, target + 1, reverses) == bool(
+            oracle.starts(other)
+        )
 
 
 @pytest.mark.parametrize("by_window_order", [False, True])
@@ -153,7 +174,10 @@ def test_greedy_two_opt_ends_in_a_feasible_local_optimum(by_window_order, seed):
 
     def badness(order):
         pairs = itertools.combinations(order, 2)
-        ordered = sum(network.opens[a] <= network.opens[b] and network.closes[a] <= network.closes[b] for a, b in pairs)
+        ordered = sum(
+            network.opens[a] <= network.opens[b] and network.closes[a] <= network.closes[b]
+            for a, b in pairs
+        )
         return -ordered if by_window_order else oracle.value(order, "travel")
 
     while two_opt_sweep(network, table, len(tour) + 1, by_window_order):
@@ -171,7 +195,11 @@ def test_ruin_and_recreate_keeps_true_account_of_cost_and_warp(seed):
     paths = np.array([[0, *tour, 0]] * 4)
     chain = annealing.Chain(np.zeros(1, annealing.STATE), paths[0], paths[1], paths[2:])
     state = chain.state[0]
-    state["temperature"], state["cooling"], state["best_value"] = 50 * near.cost_unit, 1, annealing.NO_TOUR
+    state["temperature"], state["cooling"], state["best_value"] = (
+        50 * near.cost_unit,
+        1,
+        annealing.NO_TOUR,
+    )
     state["departure"] = network.opens[0]
     state["penalty"] = state["least_penalty"] = state["most_penalty"] = near.cost_per_time
     for _ in range(30):
@@ -207,7 +235,9 @@ def test_what_an_insertion_adds_to_the_weighted_waits(seed):
     visits, before = visits_of(rest)
     for after in range(len(rest) + 1):
         added = added_by(network, weights, visits, len(rest) + 1, after, stop)
-        assert (before + added).tolist() == visits_of([*rest[:after], stop, *rest[after:]])[1].tolist()
+        assert (before + added).tolist() == visits_of([*rest[:after], stop, *rest[after:]])[
+            1
+        ].tolist()
 
 
 @given(SEEDS)
@@ -215,7 +245,11 @@ def test_what_an_insertion_adds_to_the_weighted_waits(seed):
 def test_each_cross_sweep_keeps_routes_feasible_and_raises_the_hierarchy(seed):
     instance = random_instance(seed, 4, 12, prizes=True)
     routes = run_alone("search", instance.with_vehicles(4), "prize", iterations=5).standing.routes
-    network, oracle, tours = network_of(instance, Objective.PRIZE), Oracle(instance), hierarchy_for(instance, seed)
+    network, oracle, tours = (
+        network_of(instance, Objective.PRIZE),
+        Oracle(instance),
+        hierarchy_for(instance, seed),
+    )
     tours.state["routes"], tours.state["longest_chain"] = len(routes), 2
     for index, route in enumerate(routes):
         tours.visits["stop"][index, 1 : len(route) + 1], tours.last[index] = route, len(route) + 1

@@ -13,7 +13,9 @@ def can_serve(instance, stops):
     """By brute force, on shortest paths through all stops."""
     oracle = Oracle(instance)
     times = oracle.times
-    for via, origin, target in itertools.product(oracle.stops, range(instance.size), range(instance.size)):
+    for via, origin, target in itertools.product(
+        oracle.stops, range(instance.size), range(instance.size)
+    ):
         times[origin][target] = min(times[origin][target], times[origin][via] + times[via][target])
     return any(oracle.starts(order) for order in itertools.permutations(stops))
 
@@ -22,7 +24,10 @@ def with_planted_conflict(stops, count, seed):
     """Some far-apart stops must all be served within a little less than the quickest way."""
     base, draw = tp.generate(stops, width=400, seed=seed), random.Random(seed)
     chosen = draw.sample(range(1, base.size), count)
-    quickest = min(sum(base.times[a, b] for a, b in itertools.pairwise(it)) for it in itertools.permutations(chosen))
+    quickest = min(
+        sum(base.times[a, b] for a, b in itertools.pairwise(it))
+        for it in itertools.permutations(chosen)
+    )
     windows = list(zip(base.opens.tolist(), base.closes.tolist(), strict=True))
     opening = windows[0][1] // 2
     for stop in chosen:
@@ -43,7 +48,10 @@ def test_a_named_set_is_in_conflict_and_smallest(seed):
     conflict, everyone = result.explanation.conflict, range(1, instance.size)
     assert result.status == "infeasible"
     assert not can_serve(instance, conflict) if conflict else can_serve(instance, everyone)
-    assert all(can_serve(instance, it) for it in itertools.combinations(everyone, max(len(conflict) - 1, 0)))
+    assert all(
+        can_serve(instance, it)
+        for it in itertools.combinations(everyone, max(len(conflict) - 1, 0))
+    )
     assert not result.explanation.route or Oracle(instance).starts(result.explanation.route)
 
 

@@ -15,10 +15,10 @@ def assert_proves(incumbent, optimum, seed):
     assert all(bound is None or bound <= ceiling for _, _, bound in incumbent.history), seed
 
 
-@pytest.mark.parametrize("objective", ["travel", "makespan"])
+@pytest.mark.parametrize("objective", ["travel", "makespan", "duration"])
 def test_equals_brute_force_from_no_tour_and_from_a_poor_one(objective):
     outcomes = set()
-    for seed in range(many(1200)):
+    for seed in range(many(400 if objective == "duration" else 1200)):
         instance = random_instance(seed)
         oracle = Oracle(instance)
         ranked = sorted((oracle.value(tour, objective), tour) for tour in oracle.tours())
@@ -54,7 +54,9 @@ def test_stays_exact_with_coarse_buckets_and_beams_that_drop_labels(objective, m
 def test_prize_equals_brute_force():
     for seed in range(many(500)):
         instance = random_instance(seed, most=6, prizes=True)
-        assert_proves(run_alone("labelling", instance, "prize"), -Oracle(instance).best_prize(1), seed)
+        assert_proves(
+            run_alone("labelling", instance, "prize"), -Oracle(instance).best_prize(1), seed
+        )
 
 
 def test_the_bound_for_a_fleet_is_never_below_its_best_prize():
@@ -68,11 +70,13 @@ def test_the_bound_for_a_fleet_is_never_below_its_best_prize():
     assert tight > many(40) / 2
 
 
-@pytest.mark.parametrize("objective", ["travel", "makespan"])
+@pytest.mark.parametrize("objective", ["travel", "makespan", "duration"])
 def test_equals_cpsat_on_12_to_25_stops(objective):
-    for seed in range(many(110)):
+    for seed in range(many(30 if objective == "duration" else 110)):
         instance = random_instance(seed, 12, 25)
-        first, second = (run_alone(method, instance, objective) for method in ("labelling", "cpsat"))
+        first, second = (
+            run_alone(method, instance, objective) for method in ("labelling", "cpsat")
+        )
         assert second.standing.closed, seed
         assert_proves(first, second.value, seed)
 
@@ -81,10 +85,14 @@ def test_equals_cpsat_on_12_to_25_stops(objective):
 @pytest.mark.parametrize("service", [0, 2])
 def test_copes_with_20_stops_at_one_address(objective, service):
     draw = random.Random(1)
-    points = [(0, 0)] + [(30, 40)] * 20 + [(draw.randint(0, 60), draw.randint(0, 60)) for _ in range(5)]
+    points = (
+        [(0, 0)] + [(30, 40)] * 20 + [(draw.randint(0, 60), draw.randint(0, 60)) for _ in range(5)]
+    )
     openings = [draw.randint(0, 200) for _ in points[1:]]
     windows = [(0, 2000)] + [(it, it + draw.randint(150, 400)) for it in openings]
-    instance = tp.Instance.from_coordinates(points, windows, service=[0] + [service] * 25, rounding="round:0")
+    instance = tp.Instance.from_coordinates(
+        points, windows, service=[0] + [service] * 25, rounding="round:0"
+    )
     searched = tp.solve(instance, objective, method="search", iterations=30_000, workers=1)
     proved = tp.solve(instance, objective, method="labelling", warm_start="none")
     assert (proved.status, proved.value) == ("optimal", searched.value)
@@ -113,6 +121,12 @@ def test_numbers_near_the_limit_of_int64_stay_exact():
     for seed in range(30):
         draw = np.random.default_rng(seed)
         times = draw.integers(0, 2**55, (6, 6))
-        instance = tp.Instance(times, [(0, None)] + [(it, it + 2**57) for it in draw.integers(0, 2**56, 5).tolist()])
+        instance = tp.Instance(
+            times, [(0, None)] + [(it, it + 2**57) for it in draw.integers(0, 2**56, 5).tolist()]
+        )
         for objective in ("travel", "makespan"):
-            assert_proves(run_alone("labelling", instance, objective), Oracle(instance).optimum(objective), seed)
+            assert_proves(
+                run_alone("labelling", instance, objective),
+                Oracle(instance).optimum(objective),
+                seed,
+            )

@@ -24,18 +24,23 @@ def test_keeps_every_feasible_tour_with_its_schedule(seed):
         assert reduction is not None
         path = [0, *tour, instance.size]
         latest_departure = oracle.starts(tour)[-1] - oracle.value(tour, "duration")
-        for starts in filter(None, (oracle.starts(tour), oracle.starts(tour, max(latest_departure, oracle.opens[0])))):
+        for starts in filter(
+            None, (oracle.starts(tour), oracle.starts(tour, max(latest_departure, oracle.opens[0])))
+        ):
             for node, start in zip(path, starts, strict=True):
                 assert reduction.opens[node] <= start <= reduction.closes[node]
             for arc, start in zip(pairwise(path), starts, strict=False):
                 assert reduction.usable[arc]
                 assert reduction.earliest_departure[arc] <= start <= reduction.latest_departure[arc]
-        assert not any(reduction.precedes[later, earlier] for earlier, later in combinations(path, 2))
+        assert not any(
+            reduction.precedes[later, earlier] for earlier, later in combinations(path, 2)
+        )
 
 
 def test_a_detour_can_beat_the_direct_arc():
     instance = tp.Instance(
-        [[0, 1, 99, 99], [99, 0, 1, 99], [99, 99, 0, 1], [1, 99, 99, 0]], [(0, 9), (0, 9), (0, 9), (0, 3)]
+        [[0, 1, 99, 99], [99, 0, 1, 99], [99, 99, 0, 1], [1, 99, 99, 0]],
+        [(0, 9), (0, 9), (0, 9), (0, 3)],
     )
     reduction = reduced(instance)
     assert reduction.usable.sum() == 4

@@ -21,11 +21,14 @@ class Network(NamedTuple):
     closes: IntArray
 
 
-def network_of(instance: Instance, objective: Objective) -> Network:
-    """For all objectives but `travel`, an arc costs the time that it takes."""
+def network_of(instance: Instance, objective: Objective, last_departure: int = 0) -> Network:
+    """For all objectives but `travel`, an arc costs the time that it takes.
+
+    Leaving after the last opening gains nothing, so it is cut off, unless `last_departure` is later.
+    """
     opens = np.clip(instance.opens[0], instance.opens, instance.closes)
     # A tour that serves as early as possible is back by then, in any order.
-    horizon = opens.max() + instance.times.max(axis=1).sum()
+    horizon = max(opens.max(), last_departure) + instance.times.max(axis=1).sum()
     times = frozen(instance.times)
     by_cost = objective is Objective.TRAVEL and instance.costs is not instance.times
     return Network(

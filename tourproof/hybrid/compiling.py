@@ -50,6 +50,8 @@ def _rehearse(method: Method, objective: Objective) -> None:
         list(reduce(network_of(instance, objective)))
         method.settings(objective, {})
         return
+    if method.name == "labelling" and objective is Objective.DURATION:
+        return _rehearse(method, Objective.TRAVEL)
     list(islice(method.start(instance, objective, budget, 0, incumbent), 500))
     if method.kind is Kind.AUTO and objective is not Objective.PRIZE:
         list(Conflicts(instance, 0, budget.memory).prove(incumbent))

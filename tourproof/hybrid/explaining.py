@@ -26,7 +26,7 @@ class Explanation:
     """Stops are positions."""
 
     conflict: list[int]
-    """Stops that no tour can all serve. Empty if no set smaller than the whole was found."""
+    """Stops that no tour can all serve. Empty if no such set was found."""
     minimal: bool
     """Whether any one of them fewer could be served, on the shortest paths between them."""
     route: list[int]
@@ -39,7 +39,7 @@ class Conflicts:
 
     def __init__(self, instance: Instance, seed: int, memory: int) -> None:
         self.stops: list[int] = []
-        self.is_minimal = False
+        self.is_minimal = self._has_doubts = False
         self._instance, self._seed, self._memory = instance, seed, memory
 
     def prove(self, incumbent: Incumbent) -> Steps:
@@ -75,7 +75,7 @@ class Conflicts:
                     stops, self.stops = rest, sorted(rest)
                 else:
                     first += chunk
-        self.stops, self.is_minimal = sorted(stops), True
+        self.stops, self.is_minimal = sorted(stops), not self._has_doubts
 
     def _has_no_tour(self, day: "Shortcuts", stops: list[int]) -> Generator[None, None, bool]:
         part, nodes = at_positions(self._instance, [0, *stops]), [0, *stops]
@@ -89,7 +89,8 @@ class Conflicts:
                 if incumbent.value is not None:
                     return False
                 yield
-        return incumbent.standing.bound == INFEASIBLE
+        self._has_doubts |= not incumbent.standing.closed
+        return incumbent.standing.closed
 
 
 def counting_stops(instance: Instance) -> Instance:

@@ -62,11 +62,14 @@ def solve_model(
     bounds: list[int] = []
 
     def on_solution(solution: Any) -> None:
-        if objective is Objective.DURATION:
-            # A constraint may forbid the departure that the validator would choose.
-            run.instance = instance.departing_at(instance.to_units(solution.value(model.starts[0])))
-            run.incumbent = Incumbent(run.instance, objective)
-        run.incumbent.offer(model.routes(solution), cpsat.NAME)
+        if objective is not Objective.DURATION:
+            run.incumbent.offer(model.routes(solution), cpsat.NAME)
+            return
+        # A constraint may forbid the departure that the validator would choose.
+        fixed = instance.departing_at(instance.to_units(solution.value(model.starts[0])))
+        incumbent = Incumbent(fixed, objective)
+        incumbent.offer(model.routes(solution), cpsat.NAME)
+        run.instance, run.incumbent = fixed, incumbent
 
     steps = cpsat.solving(model, budget, run.seed, on_solution, bounds.append, run.incumbent)
     interrupted = run_lanes([steps], budget)

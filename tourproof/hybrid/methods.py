@@ -91,7 +91,7 @@ def _at(module: str, *objectives: Objective) -> dict[Objective, str]:
 
 _RUIN_RECREATE = _at("heuristics.ruin_recreate", *_TOURS) | _at("heuristics.prize_search", PRIZE)
 _ACS = _at("heuristics.acs.tours", TRAVEL, WEIGHTED_WAIT) | _at("heuristics.acs.prizes", PRIZE)
-_LABELLING = _at("models.labelling", TRAVEL, MAKESPAN, PRIZE)
+_LABELLING = _at("models.labelling", TRAVEL, MAKESPAN, DURATION, PRIZE)
 _ROUTING = _at("models.routing", TRAVEL, MAKESPAN, DURATION, PRIZE)
 
 METHODS = {

@@ -124,6 +124,8 @@ def _proving(run: Run, lane: int, provers: int, search: Steps) -> Steps:
             yield from _cpsat(run, memory, is_trial=provers == 1)
     elif lane == provers - 1 and run.instance.size <= _CPSAT_LARGEST:
         delay = _CPSAT_AFTER_SECONDS * (1 if provers == 2 else 3)
+        # Labelling gives no bound on a duration until it has the proof.
+        delay /= 10 if run.objective is Objective.DURATION else 1
         yield from until(own if labels else search, lambda: run.elapsed > delay)
         yield from _cpsat(run, memory, is_trial=True)
     yield from own

@@ -240,6 +240,11 @@ class Instance:
             raise InputError("the objective is prize, but the instance has no prizes")
         if objective is not Objective.PRIZE and self.vehicles > 1:
             raise InputError(f"{objective} is for one vehicle; only prize takes a fleet")
+        if objective is Objective.WEIGHTED_WAIT:
+            weights, decimals = self.wait_weights
+            horizon = int(self.opens.max()) + int(self.times.max(axis=1).sum())
+            if horizon * max(int(weights.max()), 10**decimals) > LARGEST:
+                raise InputError("the times and wait weights are too large for exact 64-bit sums")
         return objective
 
     def to_units(self, ticks: int) -> Decimal:

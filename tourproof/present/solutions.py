@@ -260,7 +260,9 @@ def _schedules(instance: Instance, report: Report) -> list[str]:
 def _explanation(instance: Instance, explanation: "Explanation") -> list[str]:
     conflict = sorted(explanation.conflict, key=lambda stop: instance.opens[stop])
     if not conflict:
-        lines = ["No set smaller than all stops was found to be in conflict."]
+        lines = [
+            "No set of stops was found that conflicts even on the shortest paths between them."
+        ]
     elif len(conflict) == 1:
         lines = ["This stop cannot be served, even alone:"]
     else:

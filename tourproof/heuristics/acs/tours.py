@@ -4,6 +4,10 @@ Where the paper is silent we follow MACS-VRPTW (Gambardella, Taillard and Agazzi
 builds on: the counts of failed insertions restart with each better tour. The scale factor gamma,
 which equation (15) as printed omits, multiplies the cubed count. A tour that is late back at the
 depot counts as one customer short.
+
+Equation (15) favours the stop that can be served soonest, waiting included. That suits TACS, but
+leaves SACS about 20% above the paper's own Table 1. So by default SACS takes it without the clock:
+the arc's cost, times the time from the departure to the stop's closing. `as_printed` undoes that.
 """
 
 import math
@@ -40,6 +44,8 @@ class Settings:
     """The decay of the local update."""
     q0: float = between(0, 1, default=0.9)
     gamma: float = between(0, 10**12, default=1.0)
+    as_printed: bool = False
+    """Whether SACS, too, uses equation (15) as printed."""
     most_iterations: int = between(1, 10**12, default=10_000)
     most_seconds: float = above(0, default=60.0)
     patience: int = between(1, 10**12, default=55)
@@ -66,6 +72,7 @@ class _Rule(NamedTuple):
     rho: float
     first_pheromone: float
     nearest: bool
+    is_spatial: bool
 
 
 def run(
@@ -88,7 +95,10 @@ def run(
         path=np.zeros(size + 1, np.int64),
         random=seeded(seed),
     )
-    rule = _Rule(float(instance.scale), settings.beta, 1.0, settings.gamma, 0.0, 1.0, True)
+    is_spatial = objective is Objective.TRAVEL and not settings.as_printed
+    rule = _Rule(
+        float(instance.scale), settings.beta, 1.0, settings.gamma, 0.0, 1.0, True, is_spatial
+    )
     missed, length = _build_tour(network, colony, rule)
     best, best_path = (missed, length), colony.path.copy()
     if not missed:
@@ -138,7 +148,11 @@ def _build_tour(network: Network, colony: _Colony, rule: _Rule) -> tuple[int, fl
                     (start - now) / rule.ticks,
                     (network.closes[stop] - now) / rule.ticks,
                 )
-                distance = max(1.0, delay * urgency - rule.gamma * colony.failures[stop] ** 3)
+                product = delay * urgency
+                if rule.is_spatial:
+                    urgency = (network.closes[stop] - network.opens[0]) / rule.ticks
+                    product = network.costs[here, stop] / rule.ticks * urgency
+                distance = max(1.0, product - rule.gamma * colony.failures[stop] ** 3)
                 appeal = colony.pheromone[here, stop] * distance**-rule.beta
                 colony.appeal[stop] = 1 / (1 + delay) if rule.nearest else max(appeal, 1e-300)
         stop = choose(colony.appeal, rule.q0, colony.random)

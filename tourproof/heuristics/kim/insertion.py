@@ -28,8 +28,11 @@ NAME = "insertion"
 class Settings:
     detour_weight: float = between(0, 1, default=1.0)
     """Solomon's alpha 1. The delay of the next stop has the rest of the weight."""
-    depot_weight: float = between(0, 1000, default=1.0)
+    depot_weight: float = between(0, 1000, default=2.0)
     """Solomon's lambda: how much a stop far from the depot is preferred."""
+
+
+SOLOMONS_SETTINGS = tuple(Settings(alpha, weight) for alpha in (1.0, 0.0) for weight in (2.0, 1.0))
 
 
 def run(

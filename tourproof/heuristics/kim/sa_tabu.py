@@ -2,7 +2,8 @@
 
 The paper costs a reversal by its two ends. We add the difference between the segment's two
 directions, so times may be asymmetric. Its step 10 prints the acceptance rule with the temperature
-as a factor, where it is the divisor.
+as a factor, where it is the divisor. The start is the first tour that `insertion` finds under
+Solomon's four settings.
 """
 
 import math
@@ -71,10 +72,12 @@ def run(
     start = incumbent.standing.route
     path = np.array([0, *(start or ()), 0])
     if start is None:
-        built = yield from insertion.build(network, insertion.Settings())
-        if built is None:
+        for choice in insertion.SOLOMONS_SETTINGS:
+            if (built := (yield from insertion.build(network, choice))) is not None:
+                path = built
+                break
+        else:
             return
-        path = built
     incumbent.offer([path[1:-1].tolist()], NAME)
     if stops < 2:
         return

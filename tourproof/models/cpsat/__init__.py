@@ -47,17 +47,13 @@ def run(
     if routes and cutoff is not None:
         tour.hint(routes)
         tour.model.add(tour.value <= cutoff)
-    elif objective is Objective.PRIZE:
-        # A fleet's model has no empty solution, so it is asked for a better one.
-        tour.model.add(tour.value <= -1)
     # With the incumbent inside the model, "infeasible" would be a fault, and is reported as one.
-    ceiling = 0 if objective is Objective.PRIZE and not routes else INFEASIBLE
     yield from solving(
         tour,
         budget,
         seed,
         lambda solution: incumbent.offer(tour.routes(solution), NAME),
-        lambda bound: incumbent.prove(min(bound, ceiling), NAME),
+        lambda bound: incumbent.prove(bound, NAME),
         incumbent,
     )
 

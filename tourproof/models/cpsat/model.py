@@ -14,6 +14,7 @@ from tourproof.models.reduction import Reduction, reduce, reduce_optional
 from tourproof.validate.replay import replay
 
 _ARCS_PER_STEP = 200
+_LAST_DEPARTURE = 1 << 40
 
 
 @dataclass
@@ -85,7 +86,10 @@ def build(
 
     Without `as_early_as_possible` a start may be later than it must, which solves faster.
     """
-    network, end = network_of(instance, objective), instance.size
+    # A user's constraint may force a departure later than any that the objective would choose.
+    may_leave_late = as_early_as_possible and objective is Objective.DURATION
+    last_departure = min(int(instance.closes[0]), _LAST_DEPARTURE) * may_leave_late
+    network, end = network_of(instance, objective, last_departure), instance.size
     if objective is Objective.PRIZE:
         reduction: Reduction | None = reduce_optional(network)
     else:
@@ -159,7 +163,10 @@ def _add_routes(tour: TourModel) -> None:
     elif instance.vehicles == 1:
         model.add_circuit([*arcs, (0, 0, model.new_bool_var("stay at the depot"))])
     else:
-        model.add_multiple_circuit(arcs)
+        # The constraint needs a route, so a stand-in makes room for the empty solution.
+        stand_in, is_used = instance.size, model.new_bool_var("stay at the depot")
+        loop = [(0, stand_in, is_used), (stand_in, 0, is_used), (stand_in, stand_in, ~is_used)]
+        model.add_multiple_circuit([*arcs, *loop])
         model.add(sum(departures) <= instance.vehicles)
 
 

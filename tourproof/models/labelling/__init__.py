@@ -9,6 +9,7 @@ from tourproof.core.network import network_of
 from tourproof.core.settings import NoSettings as Settings
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
+from tourproof.models.labelling.durations import prove_duration
 from tourproof.models.labelling.prizes import PrizeProof
 from tourproof.models.labelling.relaxation import TooLargeError
 from tourproof.models.labelling.tours import TourProof
@@ -31,6 +32,8 @@ def run(
             assert instance.prizes is not None
             prizes = instance.prizes.values
             yield from PrizeProof(network, prizes, instance.vehicles, incumbent, memory).run()
+        elif objective is Objective.DURATION:
+            yield from prove_duration(instance, incumbent, memory, seed % 2 == 1)
         else:
             yield from TourProof(network, objective, incumbent, memory, seed % 2 == 1).run()
     except (TooLargeError, MemoryError):
