@@ -4,18 +4,21 @@ Each clock starts from a loaded instance. Ours includes all set-up, and a peer's
 model is built. Imports and compiled kernels are loaded beforehand.
 """
 
+import gc
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 import tourproof as tp
+from tourproof.core.budget import finished
 from tourproof.core.network import network_of
+from tourproof.core.paths import shortest_paths
 from tourproof.hybrid.compiling import make_ready
 from tourproof.hybrid.methods import METHODS
 from tourproof.instances.objective import Objective
@@ -43,6 +46,8 @@ Answer = tuple[Routes, float, bool]
 
 def run(trial: Trial) -> Outcome:
     instance = tp.read(trial.file).with_vehicles(trial.vehicles)
+    gc.collect()
+    gc.freeze()
     routes, seconds, proved = SOLVERS[trial.solver](instance, trial)
     if routes is None:
         return Outcome(None, seconds, proved)
@@ -110,15 +115,8 @@ def _didppy(instance: tp.Instance, trial: Trial) -> Answer:
     """The TSPTW model of DIDPPy's tutorial, with its dual bounds, solved by CABS."""
     import didppy as dp
 
-    from tourproof.core.paths import shortest_paths
-
     network, size = network_of(instance, Objective.TRAVEL), instance.size
-    finding: Any = shortest_paths(network.times)
-    try:
-        while True:
-            next(finding)
-    except StopIteration as end:
-        shortest = end.value[:size, :size].tolist()
+    shortest = finished(shortest_paths(network.times))[:size, :size].tolist()
     opens, closes = network.opens.tolist(), network.closes.tolist()
     model = dp.Model(maximize=False, float_cost=False)
     stop = model.add_object_type(number=size)

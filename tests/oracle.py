@@ -142,11 +142,3 @@ def run_alone(method, instance, objective, start=None, seed=0, settings=None, **
     for _ in METHODS[method].start(instance, objective, Budget(**limits), seed, incumbent, record):
         pass
     return incumbent
-
-
-def finish(steps):
-    try:
-        while True:
-            next(steps)
-    except StopIteration as end:
-        return end.value

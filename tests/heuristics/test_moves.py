@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from tests.oracle import SEEDS, Oracle, finish, many, random_instance, run_alone
+from tests.oracle import SEEDS, Oracle, many, random_instance, run_alone
+from tourproof.core.budget import finished
 from tourproof.core.network import network_of
 from tourproof.heuristics import lateness, schedule, segments
 from tourproof.heuristics.acs import cross
@@ -97,7 +98,7 @@ def replayed(network, tour, goes_back):
 def test_gvns_finds_the_best_move_of_each_neighbourhood(objective, seed):
     instance, network, tour = feasible_case(seed)
     oracle, table, by_clock = Oracle(instance), timetable(network, tour), objective == "makespan"
-    incompatible = finish(incompatible_pairs(network))
+    incompatible = finished(incompatible_pairs(network))
 
     def best_gain(neighbours):
         values = [it for other in neighbours if (it := oracle.value(other, objective)) is not None]
@@ -191,7 +192,7 @@ def test_greedy_two_opt_ends_in_a_feasible_local_optimum(by_window_order, seed):
 @examples
 def test_ruin_and_recreate_keeps_true_account_of_cost_and_warp(seed):
     instance, network, tour = any_case(seed)
-    near, work = finish(proximity_of(network)), Workspace.of_size(instance.size, seed)
+    near, work = finished(proximity_of(network)), Workspace.of_size(instance.size, seed)
     paths = np.array([[0, *tour, 0]] * 4)
     chain = annealing.Chain(np.zeros(1, annealing.STATE), paths[0], paths[1], paths[2:])
     state = chain.state[0]

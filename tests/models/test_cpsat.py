@@ -3,7 +3,8 @@ from hypothesis import given, settings
 from ortools.sat.python import cp_model
 
 import tourproof as tp
-from tests.oracle import SEEDS, Oracle, finish, many, random_instance, run_alone
+from tests.oracle import SEEDS, Oracle, many, random_instance, run_alone
+from tourproof.core.budget import finished
 from tourproof.instances.objective import Objective
 from tourproof.models.cpsat.model import build
 
@@ -44,7 +45,7 @@ def test_the_hint_is_complete_and_feasible(objective, seed):
     instance = instance.with_vehicles(1 + seed % 2 * (objective == "prize"))
     routes, value = run_alone("search", instance, objective, iterations=20).standing[:2]
     if routes:
-        tour = finish(build(instance, Objective(objective), seed % 3 == 0))
+        tour = finished(build(instance, Objective(objective), seed % 3 == 0))
         tour.hint(routes)
         assert sorted(tour.model.proto.solution_hint.vars) == list(
             range(len(tour.model.proto.variables))

@@ -5,8 +5,10 @@ import pytest
 
 import tourproof as tp
 from tests.oracle import Oracle, many, random_instance, run_alone
-from tourproof.core.incumbent import INFEASIBLE
+from tourproof.core.incumbent import INFEASIBLE, Incumbent
+from tourproof.instances.objective import Objective
 from tourproof.models.labelling import passes, relaxation
+from tourproof.models.labelling.direct import try_directly
 
 
 def assert_proves(incumbent, optimum, seed):
@@ -49,6 +51,21 @@ def test_stays_exact_with_coarse_buckets_and_beams_that_drop_labels(objective, m
         oracle = Oracle(instance)
         optimum = -oracle.best_prize(1) if objective == "prize" else oracle.optimum(objective)
         assert_proves(run_alone("labelling", instance, objective, seed=seed), optimum, seed)
+
+
+@pytest.mark.parametrize("objective", ["travel", "makespan"])
+def test_the_direct_pass_equals_brute_force_and_the_full_proof(objective):
+    settled = 0
+    for seed in range(many(700)):
+        instance = random_instance(seed) if seed % 10 else random_instance(seed, 12, 25)
+        incumbent = Incumbent(instance, Objective(objective))
+        try_directly(instance, Objective(objective), incumbent)
+        if seed % 10:
+            assert_proves(incumbent, Oracle(instance).optimum(objective), seed)
+        elif incumbent.history:
+            assert_proves(incumbent, run_alone("labelling", instance, objective).value, seed)
+            settled += 1
+    assert settled > many(10)
 
 
 def test_prize_equals_brute_force():

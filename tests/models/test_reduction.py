@@ -3,7 +3,8 @@ from itertools import combinations, pairwise
 from hypothesis import given, settings
 
 import tourproof as tp
-from tests.oracle import SEEDS, Oracle, finish, many, random_instance
+from tests.oracle import SEEDS, Oracle, many, random_instance
+from tourproof.core.budget import finished
 from tourproof.core.network import network_of
 from tourproof.instances.objective import Objective
 from tourproof.models.reduction import reduce
@@ -11,7 +12,7 @@ from tourproof.models.simple_bounds import simple_bound
 
 
 def reduced(instance):
-    return finish(reduce(network_of(instance, Objective.TRAVEL)))
+    return finished(reduce(network_of(instance, Objective.TRAVEL)))
 
 
 @given(SEEDS)

@@ -4,9 +4,14 @@ import math
 import os
 import threading
 import time
+from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
+from typing import TypeVar, cast
+
+Outcome = TypeVar("Outcome")
 
 # Short enough for a prompt Ctrl-C, long enough to make the calls from Python negligible.
 SLICE_SECONDS = 0.004
@@ -18,6 +23,7 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
+@cache
 def machine_memory() -> int:
     """Bytes of memory, or a container's limit where that is less."""
     total = 8 << 30
@@ -51,6 +57,15 @@ class Budget:
     @property
     def spent(self) -> bool:
         return self.stop.is_set() or time.monotonic() >= self.deadline
+
+
+def finished(steps: Generator[None, None, Outcome]) -> Outcome:
+    """Take all steps at once, and return what they come to."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return cast(Outcome, end.value)
 
 
 class Pace:

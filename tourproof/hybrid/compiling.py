@@ -54,6 +54,9 @@ def _rehearse(method: Method, objective: Objective) -> None:
         return _rehearse(method, Objective.TRAVEL)
     list(islice(method.start(instance, objective, budget, 0, incumbent), 500))
     if method.kind is Kind.AUTO and objective is not Objective.PRIZE:
+        from tourproof.models.labelling.direct import try_directly
+
+        try_directly(instance, objective, incumbent)
         list(Conflicts(instance, 0, budget.memory).prove(incumbent))
 
 

@@ -3,6 +3,7 @@
 import time
 from typing import TYPE_CHECKING, Any
 
+from tourproof.core.budget import finished
 from tourproof.core.incumbent import Incumbent
 from tourproof.errors import InputError
 from tourproof.hybrid.lanes import run_lanes
@@ -29,13 +30,9 @@ def build_model(
     from tourproof.models.cpsat.model import build
 
     instance = instance.with_vehicles(vehicles).departing_at(depart)
-    building = build(instance, instance.objective(objective), as_early_as_possible=True)
-    while True:
-        try:
-            next(building)
-        except StopIteration as finished:
-            model: TourModel = finished.value
-            return model
+    model = finished(build(instance, instance.objective(objective), as_early_as_possible=True))
+    assert model is not None
+    return model
 
 
 def solve_model(

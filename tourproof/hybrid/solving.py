@@ -182,6 +182,12 @@ class Solve:
             run.incumbent.offer([], "start")
         else:
             run.conflicts = Conflicts(self._instance, self._seed, run.budget.memory)
+        if self._method.kind is Kind.AUTO and run.budget.seconds_left:
+            from tourproof.models.labelling.direct import try_directly
+
+            try_directly(self._instance, self._objective, run.incumbent)
+        if run.incumbent.standing.closed:
+            return
         if self._instance.size == 1:
             run.incumbent.offer([[]], "start")
         if self._method.proves or self._objective is Objective.PRIZE or self._instance.size == 1:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tourproof.core.budget import Pace
+from tourproof.core.budget import Pace, finished
 from tourproof.core.jit import inlined, kernel
 from tourproof.core.network import Network
 from tourproof.core.paths import reachable_windows, shortest_paths, split_depot
@@ -55,6 +55,15 @@ def reduce(
             yield
         if _summary(reduction) == before:
             break
+    return reduction
+
+
+def reduce_lightly(network: Network) -> Reduction:
+    """Only the precedences that two windows force, in one step."""
+    reduction = _unreduced(network, finished(shortest_paths(network.times)), None)
+    too_late = reduction.opens + reduction.shortest.T > reduction.closes[:, None]
+    reduction.precedes[:] |= too_late & reduction.usable
+    reduction.usable[:] &= ~reduction.precedes.T
     return reduction
 
 

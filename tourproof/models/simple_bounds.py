@@ -9,6 +9,7 @@ from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import IntArray
 
 NAME = "simple bound"
+_ROWS_AT_ONCE = 256
 
 
 def simple_bound(instance: Instance, objective: Objective) -> int:
@@ -37,10 +38,10 @@ def _reduced_sum(costs: IntArray) -> int:
         return 0
     far = 1 << 61
     leaving, entering = 0, np.full(len(costs), far)
-    for origin, row in enumerate(costs):
-        row = row.copy()
-        row[origin] = far
-        least = row.min()
-        leaving += int(least)
-        np.minimum(entering, row - least, out=entering)
+    for first in range(0, len(costs), _ROWS_AT_ONCE):
+        rows = costs[first : first + _ROWS_AT_ONCE].copy()
+        np.fill_diagonal(rows[:, first:], far)
+        least = rows.min(axis=1, keepdims=True)
+        leaving += int(least.sum())
+        np.minimum(entering, (rows - least).min(axis=0), out=entering)
     return leaving + int(entering.sum())

@@ -1,5 +1,6 @@
 """One run of a campaign: what is asked, and what is stored."""
 
+import gc
 import hashlib
 import json
 import platform
@@ -82,6 +83,7 @@ def prepare(request: Request, instance: Instance) -> None:
 def execute(job: Job) -> RunRecord:
     request = job.request
     prepare(request, job.instance)
+    _freeze_libraries()
     result = solve(
         job.instance,
         request.objective,
@@ -103,6 +105,13 @@ def execute(job: Job) -> RunRecord:
         peak_memory=_peak_memory(),
         versions=versions(),
     )
+
+
+@cache
+def _freeze_libraries() -> None:
+    """A full collection over numba's objects would add a tenth of a second to some run's time."""
+    gc.collect()
+    gc.freeze()
 
 
 @cache

@@ -34,7 +34,7 @@ STATE = np.dtype(
     ]
 )
 _TRAIL_BYTES = 6
-_CURSOR = np.dtype([(name, "i8") for name in ("done", "count", "work", "rank_limit", "dropped")])
+CURSOR = np.dtype([(name, "i8") for name in ("done", "count", "work", "rank_limit", "dropped")])
 
 
 class Rules(NamedTuple):
@@ -67,13 +67,13 @@ class Closure(NamedTuple):
     work: int
 
 
-class _Layer(NamedTuple):
+class Layer(NamedTuple):
     states: NDArray[Any]
     sets: IntArray
     first_state: NDArray[np.int32]
 
 
-class _Scratch(NamedTuple):
+class Scratch(NamedTuple):
     cursor: NDArray[Any]
     seen_by: IntArray
     latest: IntArray
@@ -119,10 +119,10 @@ def close(
 ) -> Generator[None, None, Closure]:
     """Search exactly while layers fit in `width`, and from then on as a beam of `beam_width`."""
     size = len(guide.multipliers)
-    scratch = _Scratch(np.zeros(1, _CURSOR), *np.zeros((4, size), np.int64))
+    scratch = Scratch(np.zeros(1, CURSOR), *np.zeros((4, size), np.int64))
     cursor = scratch.cursor[0]
     cursor["dropped"] = UNREACHED
-    layer = _Layer(np.zeros(1, STATE), np.zeros((1, len(rules.keys)), np.int64), np.zeros(1, "i4"))
+    layer = Layer(np.zeros(1, STATE), np.zeros((1, len(rules.keys)), np.int64), np.zeros(1, "i4"))
     layer.states["node"], layer.states["next"] = graph.source, -1
     layer.sets[0, graph.source >> 6] = np.int64(1) << (graph.source & 63)
     trail: list[tuple[NDArray[np.int32], NDArray[np.uint16]]] = []
@@ -159,8 +159,8 @@ def _children(
     graph: Graph,
     rules: Rules,
     guide: Guide,
-    layer: _Layer,
-    scratch: _Scratch,
+    layer: Layer,
+    scratch: Scratch,
     width: int,
     pace: Pace,
 ) -> Generator[None, None, NDArray[Any]]:
@@ -169,7 +169,7 @@ def _children(
     children = np.empty(2 * len(layer.states) + 256, STATE)
     while cursor["done"] < len(layer.sets):
         with pace as work:
-            is_full = _expand(graph, rules, guide, layer, scratch, children, 16 * work)
+            is_full = expand(graph, rules, guide, layer, scratch, children, 16 * work)
         count = int(cursor["count"])
         if is_full and count > 1.2 * width:
             _keep_best(guide, children, cursor, width)
@@ -194,18 +194,20 @@ def _keep_best(guide: Guide, children: NDArray[Any], cursor: Any, width: int) ->
 
 
 def _grouped(
-    rules: Rules, parents: _Layer, states: NDArray[Any], scratch: _Scratch
-) -> Generator[None, None, _Layer]:
-    layer = _Layer(
+    rules: Rules, parents: Layer, states: NDArray[Any], scratch: Scratch
+) -> Generator[None, None, Layer]:
+    layer = Layer(
         states, np.empty((len(states), len(rules.keys)), np.int64), np.empty(len(states), np.int32)
     )
     table = np.full(2 << len(states).bit_length(), -1, np.int32)
     groups, step = 0, 1 << 16
     for first in range(0, len(states), step):
-        groups = _group(rules, parents, layer, table, groups, first, min(first + step, len(states)))
+        groups = link_groups(
+            rules, parents, layer, table, groups, first, min(first + step, len(states))
+        )
         yield
     scratch.cursor[0]["work"] += 16 * len(states)
-    return _Layer(states, layer.sets[:groups], layer.first_state[:groups])
+    return Layer(states, layer.sets[:groups], layer.first_state[:groups])
 
 
 @inlined
@@ -214,12 +216,12 @@ def _contains(sets: IntArray, group: int, node: int) -> int:
 
 
 @kernel
-def _expand(
+def expand(
     graph: Graph,
     rules: Rules,
     guide: Guide,
-    layer: _Layer,
-    scratch: _Scratch,
+    layer: Layer,
+    scratch: Scratch,
     children: NDArray[Any],
     work: int,
 ) -> bool:
@@ -263,8 +265,8 @@ def _propose(
     graph: Graph,
     rules: Rules,
     guide: Guide,
-    layer: _Layer,
-    scratch: _Scratch,
+    layer: Layer,
+    scratch: Scratch,
     children: NDArray[Any],
 ) -> tuple[int, int]:
     """Build a front of time and cost for each next stop of the current group.
@@ -319,9 +321,7 @@ def _latest_start(rules: Rules, sets: IntArray, group: int, node: int) -> int:
 
 
 @inlined
-def _joins_front(
-    scratch: _Scratch, children: NDArray[Any], node: int, time: int, cost: int
-) -> bool:
+def _joins_front(scratch: Scratch, children: NDArray[Any], node: int, time: int, cost: int) -> bool:
     """False if a member is no later and no dearer. Otherwise unlinks the members that it beats."""
     previous, member = -1, scratch.front[np.uint64(node)]
     while member >= 0:
@@ -339,10 +339,10 @@ def _joins_front(
 
 
 @kernel
-def _group(
+def link_groups(
     rules: Rules,
-    parents: _Layer,
-    layer: _Layer,
+    parents: Layer,
+    layer: Layer,
     table: NDArray[np.int32],
     groups: int,
     first: int,

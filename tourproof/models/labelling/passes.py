@@ -65,13 +65,15 @@ class Passes(ABC):
     def remember_nearest(self, reduction: Reduction) -> None:
         """Start each memory with the nearest stops that could come both before and after."""
         both_ways = reduction.usable & reduction.usable.T
-        for node in range(1, self.size - 1):
-            stops = np.flatnonzero(both_ways[node])
-            loops = reduction.times[node, stops] + reduction.times[stops, node]
-            for stop in stops[
-                np.argsort(loops, kind="stable")[: min(_FIRST_SLOTS, self.most_slots)]
-            ]:
-                self.memories.add(node, stop)
+        loops = np.where(both_ways, reduction.times + reduction.times.T, UNREACHED)
+        nodes = np.arange(self.size)
+        for slot in range(min(_FIRST_SLOTS, self.most_slots)):
+            stops = loops.argmin(axis=1)
+            has_one = loops[nodes, stops] < UNREACHED
+            self.memories.stops[has_one, slot] = stops[has_one]
+            self.memories.bit_of[nodes[has_one], stops[has_one]] = 1 << slot
+            self.memories.count[has_one] += 1
+            loops[nodes, stops] = UNREACHED
 
     def graph(self, backward: bool) -> Graph:
         return graph_of(self.arcs, self.memories, self.horizon, backward)
