@@ -1,1 +1,1 @@
-"""Scripts that measure tourproof. Run them from the repository's root as `python -m benchmarks.NAME`."""
+"""Scripts that measure tourproof. Run them as `python -m benchmarks.NAME`."""

@@ -75,7 +75,7 @@ def _ours(
 
 
 def _pyvrp(instance: tp.Instance, trial: Trial) -> Answer:
-    """As in PyVRP's tutorials on time windows and on prize collecting, with its default parameters."""
+    """As in PyVRP's tutorials on time windows and prizes, with its default parameters."""
     import pyvrp
     from pyvrp.stop import MaxRuntime, MultipleCriteria
 

@@ -15,7 +15,8 @@ InstancePath = Annotated[
 Objective = Annotated[
     str | None,
     Option(
-        help="travel, makespan, duration, weighted-wait or prize. Default: prize if the file has prizes, else travel."
+        help="travel, makespan, duration, weighted-wait or prize. "
+        "Default: prize if the file has prizes, else travel."
     ),
 ]
 Vehicles = Annotated[int | None, Option(help="The fleet size, for prize. Default: 1.")]
@@ -49,7 +50,7 @@ AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 
 _READING = {
     "format": "matrix, tsplib, vrplib, orienteering, solomon or table. Default: by content.",
-    "rounding": "Of distances from coordinates: floor:K, round:K or ceil:K. check also takes exact.",
+    "rounding": "Of distances: floor:K, round:K or ceil:K. check also takes exact.",
     "stops": "Keep only these stops, by label.",
     "end": "The stop where routes end, in place of the depot.",
     "open": "Routes end at their last stop.",

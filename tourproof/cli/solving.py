@@ -19,7 +19,10 @@ from tourproof.cli.running import (
 )
 from tourproof.errors import InputError
 
-_METHODS = "auto, search, ruin-recreate, gvns, beam-aco, sa-tabu, insertion, acs, cpsat, routing or labelling."
+_METHODS = (
+    "auto, search, ruin-recreate, gvns, beam-aco, sa-tabu, insertion, acs, "
+    "cpsat, routing or labelling."
+)
 
 
 @shared.with_reading

@@ -24,7 +24,7 @@ class Network(NamedTuple):
 def network_of(instance: Instance, objective: Objective, last_departure: int = 0) -> Network:
     """For all objectives but `travel`, an arc costs the time that it takes.
 
-    Leaving after the last opening gains nothing, so it is cut off, unless `last_departure` is later.
+    Leaving after the last opening gains nothing, so it is cut off, up to `last_departure`.
     """
     opens = np.clip(instance.opens[0], instance.opens, instance.closes)
     # A tour that serves as early as possible is back by then, in any order.

@@ -10,7 +10,7 @@ Random = NDArray[np.uint64]
 
 
 def seeded(seed: int) -> Random:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.array(np.random.SeedSequence(seed).generate_state(1, np.uint64), np.uint64)
 
 
 @inlined

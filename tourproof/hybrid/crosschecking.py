@@ -18,7 +18,7 @@ _SAME_AS_OTHERS = ("auto", "search")
 
 @dataclass(frozen=True)
 class MethodRun:
-    """`gap` is to the best bound of any method. The status is "error" if the method was caught out."""
+    """`gap` is to the best bound of any method. The status is "error" for a faulty method."""
 
     method: str
     status: str

@@ -92,7 +92,7 @@ def _copy_at_most(stream: IO[bytes], path: Path, address: str) -> None:
 
 
 def _extract(archive: Path, folder: Path, expected: dict[str, str]) -> None:
-    """Only plain files that the catalogue knows, under its names, so no member can choose a path."""
+    """Only plain files that the catalogue knows, under its names, so no member picks a path."""
     folder.mkdir()
     names = {name_key(name): name for name in expected}
     with tarfile.open(archive, "r:") as members:

@@ -1,6 +1,6 @@
 """Judging a claimed value."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -79,29 +79,38 @@ def verify(
         claimed, source = record.published, record.source
     claim = Claim.of(claimed)
     known = None if reprove or confirm else record
-    shared = {"claimed": claim.printed, "objective": goal.value, "labels": list(instance.labels)}
-    shared |= {"claim_source": source, "rounding": instance.rounding, "vehicles": instance.vehicles}
+    blank = Verification(
+        verdict="undecided",
+        claimed=claim.printed,
+        objective=goal.value,
+        value=None,
+        bound=None,
+        routes=[],
+        labels=list(instance.labels),
+        claim_source=source,
+        rounding=instance.rounding,
+        vehicles=instance.vehicles,
+    )
     if known is not None:
         verdict = verdict_on(claim, Evidence.of(known.value, known.bound), goal)
         if verdict not in ("attained", "undecided"):
-            evidence = {"value": known.value, "bound": known.bound, "routes": known.routes}
-            return Verification(
-                verdict, proved_by=known.proved_by, recorded=True, **evidence, **shared
-            )  # type: ignore[arg-type]
+            replayed = replace(blank, verdict=verdict, value=known.value, routes=known.routes)
+            return replace(replayed, bound=known.bound, proved_by=known.proved_by, recorded=True)
 
     def is_decided(value: Decimal | None, bound: Decimal | None) -> bool:
         # A second proof needs a first, so then the run goes on to the optimum.
         verdict = verdict_on(claim, Evidence.of(value, bound), goal)
         return not confirm and verdict in ("impossible", "improved")
 
-    solve = Solve(instance, goal, seed=seed, start=known and known.routes)
+    solve = Solve(instance, goal, seed=seed, start=known.routes if known and known.routes else None)
     result = solve.run(time_limit, workers, memory_limit, None, is_decided, progress, confirm)
     bound, proved_by, is_recorded = result.bound, result.proved_by, False
     if known is not None and _is_stronger(known, result.value, bound, goal):
         bound, proved_by, is_recorded = known.bound, known.proved_by, True
     infeasible = result.status == "infeasible"
-    return Verification(
-        verdict_on(claim, Evidence.of(result.value, bound, infeasible), goal),
+    return replace(
+        blank,
+        verdict=verdict_on(claim, Evidence.of(result.value, bound, infeasible), goal),
         value=result.value,
         bound=bound,
         routes=result.routes,
@@ -111,7 +120,6 @@ def verify(
         seconds=result.seconds,
         stop_reason=result.stop_reason,
         confirmation=result.confirmation,
-        **shared,  # type: ignore[arg-type]
     )
 
 

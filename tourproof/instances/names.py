@@ -15,7 +15,7 @@ _CLASSES = {re.compile(r"n\d+w\d+"): 5, re.compile(r"n\d+ft\d0"): 10}
 
 
 def name_key(name: str) -> str:
-    """One spelling for n150w120.3 and n150w120.003.txt, rc204(1) and rc_204.1, c101_50 and 50_c101."""
+    """One spelling for n150w120.3 and n150w120.003.txt, or rc204(1) and rc_204.1."""
     key = _ENDING.sub("", name.strip().casefold())
     key = re.sub(r"^(\d+)_([a-z]+\d+)$", r"\2_\1", key)
     key = re.sub(r"^([a-z]+\d+)_100$|^(pr\d+)_\d+$", r"\1\2", key)

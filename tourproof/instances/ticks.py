@@ -19,7 +19,7 @@ LARGEST = 1 << 59
 NEVER = 1 << 60
 MOST_DECIMALS = 17
 
-_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _PLAIN_ROW = re.compile(r"(?:\d{1,9}+(?:\.\d{0,8}+)?+(?:[ \t]++|\Z))++", re.ASCII)
 _INFINITY = {"inf", "+inf", "infinity", "+infinity"}
 _TOO_LARGE = "too large for exact 64-bit arithmetic"

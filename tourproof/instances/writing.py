@@ -134,13 +134,14 @@ def _write_tsplib(instance: Instance, path: Path, for_fleets: bool = False) -> N
     columns, nodes = _columns(instance), range(1, instance.size + 1)
     # VRPLIB's readers each round EUC_2D in their own way, so they get the matrix.
     is_implicit = instance.euclidean and instance.rounding in _TSPLIB_KINDS and not for_fleets
+    kind = _TSPLIB_KINDS[str(instance.rounding)] if is_implicit else "EXPLICIT"
     name = "".join(it if it.isalnum() or it in "._-" else "_" for it in instance.name)
     lines = [
         f"NAME : {name.lower() or 'unnamed'}",
         f"TYPE : {'VRPTW' if for_fleets else 'TSPTW'}",
         f"DIMENSION : {instance.size}",
         *([f"VEHICLES : {instance.vehicles}"] if for_fleets else []),
-        f"EDGE_WEIGHT_TYPE : {_TSPLIB_KINDS[str(instance.rounding)] if is_implicit else 'EXPLICIT'}",
+        f"EDGE_WEIGHT_TYPE : {kind}",
     ]
     if not is_implicit:
         travel = instance.times - instance.service[:, None]

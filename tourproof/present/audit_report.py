@@ -19,7 +19,8 @@ _LEFT, _WIDTH, _ROW = 70, 620, 13
 
 def audit_page(audit: "Audit") -> str:
     totals = (
-        f'<button class="{verdict}" data-verdict="{verdict}" aria-pressed="false"><b>{count}</b> {verdict}</button>'
+        f'<button class="{verdict}" data-verdict="{verdict}" aria-pressed="false">'
+        f"<b>{count}</b> {verdict}</button>"
         for verdict, count in audit.totals.items()
     )
     return Template(_PAGE.read_text(encoding="utf-8")).substitute(
@@ -37,7 +38,7 @@ def _row(finding: "Finding") -> str:
     )
     files = finding.files[0] if len(finding.files) == 1 else f"{len(finding.files)} files"
     rounding = f", rounding {finding.rounding}" if finding.rounding else ""
-    failed = finding.report is not None and not finding.report.passed
+    drawing = _timelines(finding.report) if finding.report and not finding.report.passed else ""
     cells = [
         f"<td>{_text(finding.instance)}<small>{_text(files + rounding)}</small></td>",
         f"<td>{_text(finding.objective)}{fleet}<small>{finding.kind}</small></td>",
@@ -46,7 +47,7 @@ def _row(finding: "Finding") -> str:
             for it in (finding.claimed, finding.value, finding.bound)
         ),
         f'<td><span class="{finding.verdict}">{finding.verdict}</span></td>',
-        f"<td>{_text(finding.explanation)}{_timelines(finding.report) if failed and finding.report else ''}</td>",
+        f"<td>{_text(finding.explanation)}{drawing}</td>",
         f"<td>{_text(finding.source)}<small>{_text(finding.origin)}</small></td>",
     ]
     return f'<tr data-verdict="{finding.verdict}">{"".join(cells)}</tr>'
@@ -63,7 +64,7 @@ def _timeline(schedule: list[Visit]) -> str:
     first, last = schedule[0].arrival, max(schedule[-1].arrival, schedule[0].arrival + 1)
 
     def across(time: Decimal | None) -> str:
-        share = 1 if time is None else min(max((time - first) / (last - first), 0), 1)
+        share = 1.0 if time is None else min(max(float((time - first) / (last - first)), 0.0), 1.0)
         return f"{_LEFT + _WIDTH * share:.1f}"
 
     shapes, path = [], []
@@ -77,13 +78,15 @@ def _timeline(schedule: list[Visit]) -> str:
         kind = "late" if visit.late else "visit"
         shapes.append(f'<circle class="{kind}" cx="{across(visit.start)}" cy="{down}" r="3"/>')
         shapes.append(
-            f'<text class="{kind}" x="{_LEFT - 6}" y="{down + 3}" text-anchor="end">{_text(str(visit.label)[:12])}</text>'
+            f'<text class="{kind}" x="{_LEFT - 6}" y="{down + 3}" text-anchor="end">'
+            f"{_text(str(visit.label)[:12])}</text>"
         )
         path += [f"{across(visit.arrival)},{down}", f"{across(visit.departure)},{down}"]
     bottom = (len(schedule) + 1) * _ROW + 4
     shapes.append(f'<text x="{_LEFT}" y="{bottom}">{first:.6g}</text>')
     shapes.append(f'<text x="{_LEFT + _WIDTH}" y="{bottom}" text-anchor="end">{last:.6g}</text>')
     return (
-        f'<svg viewBox="0 0 {_LEFT + _WIDTH + 10} {bottom + 4}" role="img" aria-label="Windows and visits">'
+        f'<svg viewBox="0 0 {_LEFT + _WIDTH + 10} {bottom + 4}" role="img" '
+        'aria-label="Windows and visits">'
         f'{"".join(shapes)}<polyline points="{" ".join(path)}"/></svg>'
     )

@@ -29,7 +29,12 @@ def figure_for(path: FilePath, width: float, height: float) -> Iterator[Any]:
     from matplotlib.figure import Figure
 
     # A name such as $x$ is text, not mathematics.
-    style: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9}
+    style: Any = {
+        "text.parse_math": False,
+        "text.usetex": False,
+        "font.size": 9,
+        "svg.fonttype": "none",
+    }
     with matplotlib.rc_context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
         figure = Figure(figsize=(width, height), layout="constrained")

@@ -41,7 +41,7 @@ class Solution:
 def read_solution(path: FilePath, instance: Instance) -> Solution:
     """Read a solution file for `instance`. The content decides the format."""
     require_at_most(path, LARGEST_SOLUTION, "a solution")
-    names = {str(label) for label in instance.labels}
+    names: set[Label] = {str(label) for label in instance.labels}
     lines = [
         (number, text)
         for number, line in numbered_lines(path)
@@ -173,7 +173,7 @@ def _read_list(path: FilePath, lines: list[tuple[int, str]], instance: Instance)
     return _resolved(written, positions)
 
 
-def _split_names(text: str, names: Container[str]) -> list[str]:
+def _split_names(text: str, names: Container[Label]) -> list[str]:
     """Names may hold spaces, so any other separator goes first."""
     if text in names:
         return [text]

@@ -1,9 +1,9 @@
 """CROSS exchange over a hierarchy of routes (Montemanni and Gambardella, section 3.5).
 
-The first `vehicles` routes together rank highest, and each spare route above the next. A move improves
-if the higher of its routes gains prize, or if no prize changes rank and the travel time falls.
-The paper's chains may span depot copies. Ours end at one: a chain that reaches the end of its route
-may have any length, which gives the exchange of tails.
+The first `vehicles` routes together rank highest, and each spare route above the next. A move
+improves if the higher of its routes gains prize, or if no prize changes rank and the travel time
+falls. The paper's chains may span depot copies. Ours end at one: a chain that reaches the end of
+its route may have any length, which gives the exchange of tails.
 """
 
 from typing import Any, NamedTuple

@@ -3,9 +3,10 @@
 Ants route every reachable stop, on one giant tour through copies of the depot. Its first routes
 are the vehicles', and the rest are spare, as material for the local search.
 
-As printed, equation (11) deposits the best prize on trails that start at its reciprocal, after which
-no ant could leave the best tour. We deposit it relative to the first prize, which gives the usual
-ratio of about the number of nodes. The paper's `s = 10` is taken to be its number of random choices.
+As printed, equation (11) deposits the best prize on trails that start at its reciprocal, after
+which no ant could leave the best tour. We deposit it relative to the first prize, which gives the
+usual ratio of about the number of nodes. The paper's `s = 10` is taken to be its number of random
+choices.
 """
 
 from dataclasses import dataclass
@@ -93,7 +94,7 @@ def run(
         idle += 1
         for _ in range(settings.ants):
             _build(network, colony, tours)
-            search, setbacks, ant_best = next(searches), 0, (-1,)
+            search, setbacks, ant_best = next(searches), 0, -1
             while True:
                 while improve(network, tours, search):
                     yield
@@ -102,9 +103,8 @@ def run(
                     idle *= ranking[:1] == best[:1]
                     best, best_routes = ranking, _routes_of(tours)
                     incumbent.offer(best_routes[: instance.vehicles], NAME)
-                setbacks, ant_best = (
-                    (0, ranking[:1]) if ranking[:1] > ant_best else (setbacks, ant_best)
-                )
+                if ranking[0] > ant_best:
+                    setbacks, ant_best = 0, ranking[0]
                 if setbacks == settings.non_improving or not worsen(network, tours, search):
                     break
                 setbacks += 1

@@ -1,7 +1,8 @@
 """The best move of each of the six neighbourhoods, scanned in lexicographic order.
 
-A scan ends where the stops that it has moved can no longer be served in their new order, since every
-longer move contains them. Unlike the paper's tests, that holds without the triangle inequality.
+A scan ends where the stops that it has moved can no longer be served in their new order, since
+every longer move contains them. Unlike the paper's tests, that holds without the triangle
+inequality.
 """
 
 from tourproof.core.jit import inlined, subroutine

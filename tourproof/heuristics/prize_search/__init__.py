@@ -105,12 +105,22 @@ def _new_chain(instance: Instance, seed: int) -> Chain:
     size = instance.size
     vehicles = min(instance.vehicles, size - 1)
     # Twice the room, since exchanging tails touches both routes as far as the longer one goes.
-    fleets = (
+    current, saved, best = (
         Fleet(np.zeros((vehicles, 2 * size), VISIT), np.zeros(vehicles, ROUTE)) for _ in range(3)
     )
     route_of, candidates, listed_at = np.zeros((3, size), np.int64)
     keys = np.zeros(size)
-    return Chain(np.zeros(1, STATE), *fleets, route_of, candidates, keys, listed_at, seeded(seed))
+    return Chain(
+        np.zeros(1, STATE),
+        current,
+        saved,
+        best,
+        route_of,
+        candidates,
+        keys,
+        listed_at,
+        seeded(seed),
+    )
 
 
 def _load(fleet: Fleet, routes: Sequence[Sequence[int]]) -> None:

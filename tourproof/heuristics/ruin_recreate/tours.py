@@ -84,7 +84,7 @@ class TourSearch:
     def _adopt_incumbent(self) -> None:
         standing = self._incumbent.standing
         if standing.value is not None and standing.value + self._offset < self._state["best_value"]:
-            self._chain.elite[1:-1] = standing.route
+            self._chain.elite[1:-1] = standing.route or ()
             self._state["best_value"] = self._reported = standing.value + self._offset
 
     def _start_run(self, near: Proximity, steps: int, from_scratch: bool) -> None:

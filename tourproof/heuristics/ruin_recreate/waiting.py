@@ -38,7 +38,7 @@ def anneal_waits(
     weights: Weights,
     travel_weight: float,
 ) -> None:
-    """As `anneal`. A `travel_weight` above 1 guides the search where travel only replaces waiting."""
+    """As `anneal`. A `travel_weight` above 1 guides it where travel only replaces waiting."""
     state, last = chain.state[0], len(work.tour) - 1
     if state.step == 0:
         for position in range(1, last):

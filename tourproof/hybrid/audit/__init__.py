@@ -125,13 +125,13 @@ def _case_for(
     elif statement.routes is not None:
         solution = resolve_labels(statement.routes, first)
     objective = first.objective((solution and solution.objective) or statement.objective)
-    vehicles = statement.vehicles or (solution and solution.vehicles)
+    vehicles = statement.vehicles or (solution.vehicles if solution else None)
     if vehicles is None and solution is not None and objective is Objective.PRIZE:
         vehicles = max(1, len(solution.routes))
 
     def problem_of(file: Path) -> Problem:
         instance = matcher.read(file, **options).with_vehicles(vehicles)
-        instance = instance.departing_at(solution and solution.depart)
+        instance = instance.departing_at(solution.depart if solution else None)
         key = (
             file,
             statement.stops,
@@ -183,10 +183,8 @@ def _settle(
             # A recorded bound comes from a longer run than this one would be.
             is_open = verdict == "undecided" or (verdict == "attained" and not problem.is_recorded)
             if is_open and (problem.value is None or problem.value != problem.bound):
-                is_alone = case.claim is not None and len(case.problems) == 1
-                open_claims[problem].append(
-                    (case.claim, case.statement.is_bound) if is_alone else None
-                )  # type: ignore[arg-type]
+                alone = None if case.claim is None else (case.claim, case.statement.is_bound)
+                open_claims[problem].append(alone if len(case.problems) == 1 else None)
     if not open_claims or time_limit == 0:
         return False
     from tourproof.hybrid.compiling import make_ready

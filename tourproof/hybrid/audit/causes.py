@@ -64,11 +64,10 @@ def causes_of(suspect: Suspect) -> list[Cause]:
     report = suspect.replayed(suspect.routes)
     if report.feasible and suspect.claim is not None:
         adjusted = adjustments(suspect.problem, suspect.routes, report.value)
-        causes += [
-            Cause(kind, f"it is {subject} {report.value:f} {text}")
-            for kind, text, value in adjusted
-            if suspect.claim.matches(value)
-        ][:2]
+        fitting = [(kind, text) for kind, text, value in adjusted if suspect.claim.matches(value)]
+        # The plainest of each kind comes first, and is enough.
+        for kind, text in dict(reversed(fitting)).items():
+            causes.append(Cause(kind, f"it is {subject} {report.value:f} {text}"))
     return causes
 
 

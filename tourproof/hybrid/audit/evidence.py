@@ -61,7 +61,8 @@ class Problem:
             and self.objective.sign * (self.value - self.bound) < 0
         ):
             raise InternalError(
-                f"{self.file}: a valid solution of {self.value} beats the bound {self.bound} ({self.bound_source})"
+                f"{self.file}: a valid solution of {self.value} beats "
+                f"the bound {self.bound} ({self.bound_source})"
             )
 
 

@@ -100,7 +100,8 @@ def unmatched(statement: Statement, reason: str) -> Finding:
 def finding_for(case: Case, matcher: Matcher) -> Finding:
     statement, problem, verdict = case.statement, case.problems[0], case.verdict
     is_mean, report = len(case.problems) > 1, case.report
-    sentences, causes, flags = [_facts(case, verdict)], [], []
+    sentences, flags = [_facts(case, verdict)], []
+    causes: list[Cause] = []
     if verdict in FALLEN and not (report and report.passed):
         causes, remarks = _causes(case, verdict, matcher)
         sentences += remarks + [f"a convention or slip that fits: {it.text}" for it in causes]
@@ -111,9 +112,10 @@ def finding_for(case: Case, matcher: Matcher) -> Finding:
         if not exact.feasible:
             flags.append(ROUNDING_DEPENDENT)
             late = exact.violations[0]
+            who = "the return" if late.stop == 0 else f"stop {late.label}"
             sentences.append(
                 f"it is feasible only under its file's rounding, {report.rounding}: with exact "
-                f"distances, {'the return' if late.stop == 0 else f'stop {late.label}'} is late by {late.amount:.3g}"
+                f"distances, {who} is late by {late.amount:.3g}"
             )
     if statement.transcribed and verdict in FALLEN and verdict != "improved":
         flags.append(MAYBE_TRANSCRIPTION)

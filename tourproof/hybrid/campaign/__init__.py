@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from tourproof.core.budget import available_cores
 from tourproof.errors import InputError
@@ -24,8 +24,6 @@ from tourproof.instances.names import files_under
 from tourproof.instances.objective import Objective
 from tourproof.instances.reading import locate, read
 from tourproof.instances.ticks import Number
-
-Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -128,9 +126,9 @@ def bench(
         return runner.collect(on_cluster(execute, runner.jobs(files, memory_limit), scheduler))
 
 
-def _listed(items: Item | Iterable[Item]) -> list[Any]:
+def _listed(items: Any) -> list[Any]:
     is_single = isinstance(items, str) or not isinstance(items, Iterable)
-    return [items] if is_single else list(dict.fromkeys(items))  # type: ignore[arg-type]
+    return [items] if is_single else list(dict.fromkeys(items))
 
 
 def _files_of(paths: list[FilePath], own_files: list[FilePath]) -> list[Path]:

@@ -22,7 +22,7 @@ def on_cluster(
     except ImportError:
         raise missing_extra("--scheduler", "cluster") from None
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {quoted(address)}: {error}") from None
     pending: dict[Any, Task] = {}

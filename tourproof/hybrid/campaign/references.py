@@ -24,7 +24,7 @@ class Reference(NamedTuple):
 
 
 class References:
-    """A CSV with the columns `file` (or `instance`) and `value`, and maybe objective and vehicles."""
+    """A CSV with `file` (or `instance`) and `value`, and maybe objective and vehicles."""
 
     def __init__(self, path: FilePath | None) -> None:
         self._by_name: defaultdict[str, list[Reference]] = defaultdict(list)
@@ -59,7 +59,7 @@ class References:
 
 
 def threshold(reference: Decimal, objective: str) -> Decimal:
-    """The worst value that reaches a reference. One printed to hundredths or finer may be rounded."""
+    """The worst value that reaches a reference. One with two decimals or more may be rounded."""
     exponent = int(reference.as_tuple().exponent)
     return reference + Objective(objective).sign * Decimal(5).scaleb(exponent - 1) * (exponent < -1)
 

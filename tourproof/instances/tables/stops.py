@@ -79,7 +79,8 @@ class _Table:
             if len(self.rows) > MOST_STOPS + 1:
                 raise InputError(f"the table exceeds the limit of {MOST_STOPS:,} stops")
             require_size(len(self.rows))
-            for self.line, cells in self.rows:
+            for line, cells in self.rows:
+                self.line = line
                 if any(cells[self.header.width :]):
                     raise InputError(
                         f"the row has {len(cells)} cells under a header of {self.header.width}; "

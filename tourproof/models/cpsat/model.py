@@ -48,8 +48,8 @@ class TourModel:
         variables = self.model.proto.variables
         values = {index: variables[index].domain[0] for index in range(len(variables))}
         values |= {skipped.index: 1 for skipped in self.skipped.values()}
-        for stop, arrival in self.arrivals.items():
-            values[arrival.index] = values[self.starts[stop].index]
+        for stop, variable in self.arrivals.items():
+            values[variable.index] = values[self.starts[stop].index]
         for route in routes:
             driven = replay(self.instance, self.objective, route)
             values |= {self.arcs[arc].index: 1 for arc in pairwise(driven.path) if arc in self.arcs}
@@ -183,7 +183,8 @@ def _add_objective(tour: TourModel) -> cp_model.LinearExprT:
     if objective is Objective.PRIZE:
         assert instance.prizes is not None
         prizes = instance.prizes.values.tolist()
-        return sum(prizes[stop] * (skipped - 1) for stop, skipped in tour.skipped.items())
+        forgone: list[int] = [prizes[stop] for stop in tour.skipped]
+        return cp_model.LinearExpr.weighted_sum(list(tour.skipped.values()), forgone) - sum(forgone)
     if objective is Objective.MAKESPAN:
         return tour.finish
     if objective is Objective.DURATION:
@@ -197,5 +198,7 @@ def _add_objective(tour: TourModel) -> cp_model.LinearExprT:
         )
         if is_first is not None:
             model.add(wait == 0).only_enforce_if(is_first)
-    waits = sum(weights[stop] * wait for stop, wait in tour.waits.items())
+    waits = cp_model.LinearExpr.weighted_sum(
+        list(tour.waits.values()), [weights[it] for it in tour.waits]
+    )
     return int(10**instance.wait_weights.decimals) * travel + waits

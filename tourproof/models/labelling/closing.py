@@ -237,7 +237,7 @@ def expand(
             node, mask = scratch.candidates[index], 0
             member = scratch.front[node]
             if member >= 0:
-                for slot in range(guide.memories.count[node]):
+                for slot in range(guide.memories.sizes[node]):
                     mask |= _contains(layer.sets, group, guide.memories.stops[node, slot]) << slot
             while member >= 0:
                 child = children[np.uint64(member)]

@@ -1,9 +1,9 @@
 """Proofs for `duration`, by splitting the range of departures.
 
-A tour that leaves between `first` and `last` and beats the cut-off drives for less than the cut-off,
-and fits the day from `first` to `last + cut-off - 1`. That is a `travel` problem. If it is empty, the
-range is done. A tour of it either beats the cut-off or has its latest departure inside the range,
-and splitting there shuts that tour out of both halves.
+A tour that leaves between `first` and `last` and beats the cut-off drives for less than the cut-
+off, and fits the day from `first` to `last + cut-off - 1`. That is a `travel` problem. If it is
+empty, the range is done. A tour of it either beats the cut-off or has its latest departure inside
+the range, and splitting there shuts that tour out of both halves.
 """
 
 import numpy as np

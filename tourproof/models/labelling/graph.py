@@ -41,7 +41,7 @@ class Memories(NamedTuple):
     """
 
     stops: IntArray
-    count: IntArray
+    sizes: IntArray
     bit_of: NDArray[np.uint32]
     """`bit_of[node, stop]` is the stop's bit in a mask at that node, or 0."""
 
@@ -52,9 +52,9 @@ class Memories(NamedTuple):
 
     def add(self, node: int, stop: int) -> None:
         if not self.bit_of[node, stop]:
-            slot = int(self.count[node])
+            slot = int(self.sizes[node])
             self.stops[node, slot], self.bit_of[node, stop] = stop, 1 << slot
-            self.count[node] += 1
+            self.sizes[node] += 1
 
 
 class Graph(NamedTuple):
@@ -84,11 +84,11 @@ def arcs_of(reduction: Reduction, costs: IntArray) -> Arcs:
 
 
 def graph_of(arcs: Arcs, memories: Memories, horizon: int, backward: bool) -> Graph:
-    size = len(memories.count)
+    size = len(memories.sizes)
     arcs = arcs.mirrored(horizon) if backward else arcs
     arcs = arcs.taken(np.lexsort((-arcs.latest_departure, arcs.tail)))
     carry = np.zeros((MEMORY_SLOTS + 1, len(arcs.tail)), np.uint32)
-    for slot in range(memories.count.max()):
+    for slot in range(memories.sizes.max()):
         remembered = memories.stops[arcs.tail, slot]
         carry[slot] = np.where(
             remembered == arcs.head, FORBIDDEN, memories.bit_of[arcs.head, remembered]
@@ -101,5 +101,5 @@ def graph_of(arcs: Arcs, memories: Memories, horizon: int, backward: bool) -> Gr
         first_arc=np.searchsorted(arcs.tail, np.arange(size + 1)),
         arcs=arcs,
         carry=carry,
-        first_mask=np.append(0, np.cumsum(1 << memories.count)),
+        first_mask=np.append(0, np.cumsum(1 << memories.sizes)),
     )

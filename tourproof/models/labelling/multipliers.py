@@ -79,12 +79,12 @@ class Cycles:
 
     def forbid(self, memories: Memories, slots: int, least_count: int) -> bool:
         """Make each cycle's inner stops remember its end, where all have a slot for it."""
-        before = memories.count.sum()
+        before = memories.sizes.sum()
         ranked = sorted(self._counts.items(), key=lambda item: len(item[0]) / item[1])
         for (stop, *inner), count in ranked:
-            has_room = all(memories.bit_of[it, stop] or memories.count[it] < slots for it in inner)
+            has_room = all(memories.bit_of[it, stop] or memories.sizes[it] < slots for it in inner)
             if count >= least_count and has_room:
                 for node in inner:
                     memories.add(node, stop)
         self._counts.clear()
-        return bool(memories.count.sum() > before)
+        return bool(memories.sizes.sum() > before)

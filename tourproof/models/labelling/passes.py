@@ -72,7 +72,7 @@ class Passes(ABC):
             has_one = loops[nodes, stops] < UNREACHED
             self.memories.stops[has_one, slot] = stops[has_one]
             self.memories.bit_of[nodes[has_one], stops[has_one]] = 1 << slot
-            self.memories.count[has_one] += 1
+            self.memories.sizes[has_one] += 1
             loops[nodes, stops] = UNREACHED
 
     def graph(self, backward: bool) -> Graph:

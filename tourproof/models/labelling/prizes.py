@@ -1,11 +1,11 @@
-"""Proofs for `prize` with one vehicle, and a bound for a fleet. An arc costs minus its head's prize.
+"""Proofs for `prize` with one vehicle, and a bound for a fleet. Arcs cost minus their prizes.
 
 With one vehicle this is decremental state-space relaxation (Righini and Salani 2009) with a memory
-for each node: passes alternate in direction, each pruned by the last, and forbid the cycles of their
-best path. Exact passes in between end the proof where the memories cannot.
+for each node: passes alternate in direction, each pruned by the last, and forbid the cycles of
+their best path. Exact passes in between end the proof where the memories cannot.
 
-A fleet may visit a stop several times at a toll, which is its multiplier. Then each vehicle takes the
-best route net of tolls, and the tolls are paid back once.
+A fleet may visit a stop several times at a toll, which is its multiplier. Then each vehicle takes
+the best route net of tolls, and the tolls are paid back once.
 """
 
 from itertools import count

@@ -195,7 +195,7 @@ def _settle(graph: Graph, tables: _Tables, labels: NDArray[Any], queue: NDArray[
 
 @inlined
 def _lower_supersets(best: IntArray, base: int, mask: int, all_bits: int, cost: int) -> int:
-    free = all_bits & ~np.int64(mask)
+    free = all_bits - mask
     added = steps = 0
     while True:
         place = np.uint64(base + (mask | added))
@@ -234,7 +234,7 @@ def _extend(
     next_bucket = cursor.bucket + (cursor.wave >= len(masks))
     for offset in range(count):
         arc, mask = np.uint64(first + offset), masks[offset]
-        head = np.uint64(arcs.head[arc])
+        head: Any = np.uint64(arcs.head[arc])
         cost = min(label.cost + tables.reduced_cost[arc], _LARGEST_COST)
         if mask >= FORBIDDEN:
             continue

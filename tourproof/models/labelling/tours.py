@@ -1,7 +1,7 @@
 """Proofs for `travel` and `makespan`: by turns, a better bound and an attempt to close the gap.
 
-Everything here speaks only of tours better than the cut-off, so a bound is reported as the lesser of
-the two, and an empty problem proves the cut-off optimal.
+Everything here speaks only of tours better than the cut-off, so a bound is reported as the lesser
+of the two, and an empty problem proves the cut-off optimal.
 
 For makespan, arcs cost nothing and the depot closes a tick before the cut-off. A label is then
 pruned if no completion in time can collect the multipliers of the stops that it has left.
@@ -15,6 +15,7 @@ from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import LARGEST, IntArray
 from tourproof.models.labelling.assignment import assignment_multipliers
 from tourproof.models.labelling.closing import rules_of
+from tourproof.models.labelling.completions import Completions
 from tourproof.models.labelling.graph import arcs_of
 from tourproof.models.labelling.multipliers import Ascent, Cycles
 from tourproof.models.labelling.passes import NAME, Passes
@@ -69,7 +70,8 @@ class TourProof(Passes):
             work_before = self.work
             yield from self._tune()
             multipliers = self._multipliers = self._ascent.best
-            completions, backward = {}, self._backward
+            completions: dict[bool, Completions] = {}
+            backward = self._backward
             for _ in range(3):
                 opposite = completions.get(not backward)
                 completions[backward], _ = yield from self.complete(multipliers, backward, opposite)
@@ -115,7 +117,7 @@ class TourProof(Passes):
         self.time_weight = self._scale * self._by_clock
         self._rules = [rules_of(reduction, self.horizon, backward) for backward in (False, True)]
         yield
-        if not self.memories.count.any():
+        if not self.memories.sizes.any():
             self.remember_nearest(reduction)
         if not self._by_clock:
             self._multipliers = yield from assignment_multipliers(self.arcs, self.size)
