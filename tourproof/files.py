@@ -72,6 +72,17 @@ def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
         raise InputError("the file is empty", path, 1)
 
 
+def is_in_a_code_page(path: FilePath) -> bool:
+    """Whether a small file is no Unicode text, so that its letters had to be guessed."""
+    with suppress(OSError):
+        content = Path(path).read_bytes() if Path(path).is_file() else b""
+        try:
+            content.decode(_encoding_of(content[:_SNIFFED_BYTES]))
+        except UnicodeDecodeError:
+            return True
+    return False
+
+
 def require_writable(path: FilePath) -> None:
     """Fail before a long run rather than after it."""
     target = Path(path)

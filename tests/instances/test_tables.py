@@ -47,6 +47,7 @@ def test_clock_times_metres_and_minutes(clean):
             "0,14": "0 to 14",
             ",,,": ",,",
         },
+        {"3000.5": '"3,000.5"', "3000,4000": "3 000,4'000"},
         {",10\n": ",0:10\n", "7.5": "450 s"},
         {"8:30": "2026-03-01 08:30", "14:30": "2026-03-01T14:30:00"},
         {"\nMill": "\n,,,,,\nMill", "Old Quay": '"Old\nQuay"'},
@@ -104,6 +105,7 @@ def test_a_workbook_that_unpacks_too_far_or_is_damaged_is_refused(tmp_path):
             "line 6: 'Mill' is already on line 4. A stop has one window",
         ),
         (TABLE.replace("Old Quay", "Quay, Old"), "line 5: the row has 7 cells"),
+        (TABLE + "Total,6000.5,8000,,,22.5\n", "line 6: 'Total' looks like a row of totals"),
         (TABLE.replace("3000.5", ""), "line 4: x and y: expected a number"),
         (TABLE.replace("service", "earliest"), "line 1: 'open' and 'earliest' both give"),
         (
@@ -127,6 +129,11 @@ def test_the_remedies_work(file, clean):
     assert tp.read(file(TABLE.replace(":", ".")), times="numbers").opens[1] == 8_300_000
     with pytest.raises(tp.InputError, match="--speed in km/h, or --matrix"):
         tp.read(file(TABLE))
+
+
+def test_a_guessed_code_page_is_announced(file, clean):
+    assert "Windows-1252" in tp.read(file(TABLE.encode("cp1252")), speed=30).notes[-1]
+    assert "Windows-1252" not in " ".join(clean.notes)
 
 
 def test_ignored_columns_are_named(file):

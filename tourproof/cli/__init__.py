@@ -1,5 +1,6 @@
 """The command line. It parses and prints; the work is done by the package's functions."""
 
+import gc
 import os
 import sys
 import threading
@@ -11,6 +12,8 @@ STARTED = time.monotonic()
 def main() -> None:
     # Nothing here uses BLAS, whose threads would spin at import beside a one-worker run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing numba makes many objects and no garbage; collecting less saves a tenth of a second.
+    gc.set_threshold(200_000)
     status: object = 0
     try:
         from tourproof.cli.app import app

@@ -104,6 +104,8 @@ class Solve:
     ) -> None:
         self._started = time.monotonic()
         self._instance, self._objective = instance, objective
+        # Hashing a large matrix takes a while, which belongs inside the time limit.
+        self.fingerprint = instance.fingerprint
         self._method = method_for(method, instance, objective)
         self._seed = whole_number(seed, "the seed", 0)
         self._start = None if start is None else _checked_start(instance, objective, start)

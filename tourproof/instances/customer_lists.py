@@ -100,7 +100,7 @@ def read_orienteering(source: Source, name: str, rounding: str | None) -> Instan
 
 
 def looks_like_solomon(lines: list[str]) -> bool:
-    return any(line.upper().startswith("CUST NO") for line in lines)
+    return any(" ".join(line.upper().split()).startswith("CUST NO") for line in lines)
 
 
 def read_solomon(source: Source, name: str, rounding: str | None) -> Instance:

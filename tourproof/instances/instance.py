@@ -4,6 +4,7 @@ import copy
 import hashlib
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -220,7 +221,7 @@ class Instance:
     def scale(self) -> int:
         return 60 if self.clock else int(10**self.decimals)
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         """A digest of the numbers alone, so it survives renaming and reformatting."""
         scales = self.size, self.scale, self.value_scale(Objective.TRAVEL), self.departure
@@ -313,6 +314,7 @@ class Instance:
             array = value.values if isinstance(value, Ticks) else value
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
+        self.__dict__.pop("fingerprint", None)
         self.__dict__.update(fields)
 
     def _require_valid_windows(self) -> None:

@@ -6,6 +6,12 @@ from tourproof.errors import InputError, quoted
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}", re.ASCII)
+# Thousands beyond doubt: set off by spaces, or by one mark with another before the decimals.
+_CLEARLY_GROUPED = re.compile(
+    r"(?P<whole>[+-]?[1-9]\d{0,2}(?:(?P<mark>[ ,.'])\d{3})+)"
+    r"(?:(?!(?P=mark))[.,](?P<fraction>\d+)|(?<=[ ']\d{3}))",
+    re.ASCII,
+)
 _LIST_COMMA = re.compile(r",\s|\s,")
 
 
@@ -18,6 +24,8 @@ class Numerals:
 
     def plain(self, field: str, line: int) -> str:
         """One field with a decimal point for its decimal comma."""
+        if match := _CLEARLY_GROUPED.fullmatch(field):
+            return re.sub(r"\W(?=\d)(?<![+-])", "", match["whole"]) + f".{match['fraction'] or 0}"
         if _GROUPED.fullmatch(field):
             self._doubtful.setdefault(field[-4], (line, field))
         elif _DECIMAL_COMMA.fullmatch(field):

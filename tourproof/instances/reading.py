@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tourproof.errors import InputError, quoted
-from tourproof.files import FilePath, cache_folder, require_at_most
+from tourproof.files import FilePath, cache_folder, is_in_a_code_page, require_at_most
 from tourproof.instances.customer_lists import (
     looks_like_orienteering,
     looks_like_solomon,
@@ -151,7 +151,9 @@ def _read_file(
     if format == "table":
         require_at_most(path, LARGEST_TABLE, "a stop table")
         delimiter = delimiter_of(source.head) or ","
-        return read_table(text_rows(source.raw_lines(), delimiter), name, rounding, options)
+        instance = read_table(text_rows(source.raw_lines(), delimiter), name, rounding, options)
+        guess = "the file is read as Windows-1252; if names look wrong, save it as UTF-8"
+        return instance.replaced(notes=(*instance.notes, *[guess] * is_in_a_code_page(path)))
     with source.locating_errors():
         if format is None:
             raise InputError(

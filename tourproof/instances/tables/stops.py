@@ -27,6 +27,7 @@ from tourproof.instances.tables.travel import read_travel_matrix, scaled, straig
 from tourproof.instances.ticks import NEVER, Number, Ticks, from_numbers, parse_decimal
 
 _TITLE_ROWS = 30
+_TOTALS = ("total", "totals", "sum", "grand total", "subtotal")
 _METRES = {"m": 1, "km": 1000}
 _COORDINATE_DECIMALS = 8
 _ENDLESS = ("", "inf", "infinity")
@@ -176,12 +177,16 @@ def read_table(
 
 
 def _labels(stops: _Table) -> list[Label]:
-    if "name" not in stops.header.columns:
+    if not any(stops.texts("name")):
         return list(range(len(stops.rows)))
     lines: dict[str, int] = {}
     for (line, _), name in zip(stops.rows, stops.texts("name"), strict=True):
         if not name:
             raise InputError("the stop has no name", line=line)
+        if line == stops.rows[-1][0] and name.casefold().strip(":") in _TOTALS:
+            raise InputError(
+                f"{quoted(name)} looks like a row of totals; remove or rename it", line=line
+            )
         if lines.setdefault(name, line) != line:
             raise InputError(
                 f"{quoted(name)} is already on line {lines[name]}. A stop has one window, and "
