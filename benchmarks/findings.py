@@ -1,0 +1,66 @@
+"""Regenerate docs/findings.md from an audit of the claims that ship in the package."""
+
+from collections import Counter
+from pathlib import Path
+
+import tourproof as tp
+from benchmarks.common import data
+from tourproof.files import write_text
+from tourproof.hybrid.audit.judging import Finding
+from tourproof.present.tables import Table, markdown
+from tourproof.validate.verdicts import VERDICTS
+
+PAGE = Path(__file__).parent.parent / "docs" / "findings.md"
+TEXT = """# Findings
+
+What holds on our copies of the benchmark files, under [our rules](reference.md#rules), for the
+best-known and best-found columns of five papers. `python -m benchmarks.findings` writes this page.
+
+The figures come from extracted text, so any finding may be a slip of transcription. A paper may
+also have used another copy of an instance, or quoted the figure from earlier work. `improved` means
+only that a better solution is known now, and `unmatched` that we lack the files.
+
+{totals}
+## Claims that cannot hold as printed
+
+{fallen}
+## Published routes and the collection's table
+
+{routes}"""
+
+
+def paper_of(finding: Finding) -> str:
+    return finding.source.partition(", Table")[0].partition(", Appendix")[0]
+
+
+def totals(groups: dict[str, list[Finding]]) -> str:
+    counts = {name: Counter(it.verdict for it in group) for name, group in groups.items()}
+    seen = [it for it in VERDICTS if any(count[it] for count in counts.values())]
+    rows: Table = [["claims", *seen]]
+    return markdown(rows + [[name, *(count[it] for it in seen)] for name, count in counts.items()])
+
+
+def listed(findings: list[Finding]) -> str:
+    """Equal claims from several columns share a row."""
+    sources: dict[tuple[object, ...], list[str]] = {}
+    for it in findings:
+        explanation = it.explanation.partition(" The figure comes from")[0]
+        key = it.instance, it.objective, it.claimed, it.verdict, explanation
+        sources.setdefault(key, []).append(it.source or Path(it.origin).name)
+    rows: Table = [["instance", "objective", "claimed", "verdict", "explanation", "source"]]
+    return markdown(rows + [[*key, "; ".join(names)] for key, names in sources.items()])
+
+
+def main() -> None:
+    papers = tp.audit(None, data()).claims
+    names = ("travel", "makespan", "lkh-tours", "orienteering-routes.csv", "Traveltime_Bounds.csv")
+    lists = {name: tp.audit(data() / "published" / name, data()).claims for name in names}
+    by_paper = {paper_of(one): [it for it in papers if paper_of(it) == paper_of(one)] for one in papers}
+    fallen = [it for it in papers if it.verdict in ("infeasible", "misreported", "impossible")]
+    noted = [it for group in lists.values() for it in group if it.flags or it.verdict not in ("optimal", "attained")]
+    routes = f"{totals(lists)}\n{listed(noted)}"
+    write_text(PAGE, TEXT.format(totals=totals(by_paper), fallen=listed(fallen), routes=routes))
+
+
+if __name__ == "__main__":
+    main()
