@@ -55,9 +55,16 @@ def main() -> None:
     papers = tp.audit(None, data()).claims
     names = ("travel", "makespan", "lkh-tours", "orienteering-routes.csv", "Traveltime_Bounds.csv")
     lists = {name: tp.audit(data() / "published" / name, data()).claims for name in names}
-    by_paper = {paper_of(one): [it for it in papers if paper_of(it) == paper_of(one)] for one in papers}
+    by_paper = {
+        paper_of(one): [it for it in papers if paper_of(it) == paper_of(one)] for one in papers
+    }
     fallen = [it for it in papers if it.verdict in ("infeasible", "misreported", "impossible")]
-    noted = [it for group in lists.values() for it in group if it.flags or it.verdict not in ("optimal", "attained")]
+    noted = [
+        it
+        for group in lists.values()
+        for it in group
+        if it.flags or it.verdict not in ("optimal", "attained")
+    ]
     routes = f"{totals(lists)}\n{listed(noted)}"
     write_text(PAGE, TEXT.format(totals=totals(by_paper), fallen=listed(fallen), routes=routes))
 

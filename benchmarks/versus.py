@@ -7,6 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 import tourproof as tp
 from benchmarks.common import classic_files, data, geometric_mean, measured, reference, show
 from benchmarks.solvers import Outcome, Trial, run
@@ -131,6 +133,26 @@ def large(options: argparse.Namespace) -> None:
     )
 
 
+def units(options: argparse.Namespace) -> None:
+    """The search on the Ohlmann-Thomas files as they are, and with all times multiplied."""
+    rows: list[list[object]] = [["factor", "runs", "reached", "geometric mean s"]]
+    for factor in (1, 1000):
+        with tempfile.TemporaryDirectory() as folder:
+            trials = []
+            for file in classic_files("OhlmannThomas"):
+                instance, copy = tp.read(file), Path(folder, file.name)
+                windows = factor * np.column_stack([instance.opens, instance.closes])
+                tp.write(tp.Instance(factor * instance.times, windows), copy)
+                seeds, target = range(1, 1 + options.seeds), factor * reference(file)
+                trials += [Trial("search", copy, options.seconds or 20, it, target) for it in seeds]
+            runs = _collected(iter(trials), options.cores)["search"]
+        reached = sum(it.value == trial.target for trial, it in runs)
+        rows.append(
+            [factor, len(runs), reached, f"{geometric_mean(it.seconds for _, it in runs):.4f}"]
+        )
+    show(rows)
+
+
 def _collected(trials: Iterator[Trial], cores: int) -> Results:
     results: Results = defaultdict(list)
     for trial, outcome in measured(run, trials, cores):
@@ -139,7 +161,7 @@ def _collected(trials: Iterator[Trial], cores: int) -> Results:
 
 
 if __name__ == "__main__":
-    contests = {it.__name__: it for it in (speed, proofs, prize, large)}
+    contests = {it.__name__: it for it in (speed, proofs, prize, large, units)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("contest", choices=contests)
     parser.add_argument("--solvers", nargs="+")

@@ -12,7 +12,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [it for it in PAGES if BLOCK.search(it.read_text("utf-8"))], ids=lambda it: it.name)
+@pytest.mark.parametrize(
+    "page", [it for it in PAGES if BLOCK.search(it.read_text("utf-8"))], ids=lambda it: it.name
+)
 def test_examples(page, cli, tmp_path, monkeypatch):
     for folder in ("examples", "tourproof/instances/examples"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

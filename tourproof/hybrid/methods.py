@@ -48,8 +48,10 @@ class Method:
     ) -> Steps:
         """The incumbent holds the start, if there is one, and receives what the method finds."""
         module = importlib.import_module(self.modules[objective])
+        # A name would let a method recognise a benchmark file.
+        nameless = instance.replaced(name="")
         yield from module.run(
-            instance, objective, budget, seed, incumbent, settings or module.Settings()
+            nameless, objective, budget, seed, incumbent, settings or module.Settings()
         )
 
     def settings(self, objective: Objective, given: Mapping[str, object]) -> Any:

@@ -97,9 +97,7 @@ def run(
         random=seeded(seed),
     )
     turns_spatial = objective is Objective.TRAVEL and not settings.as_printed
-    rule = _Rule(
-        float(instance.scale), settings.beta, 1.0, settings.gamma, 0.0, 1.0, True, False
-    )
+    rule = _Rule(float(instance.scale), settings.beta, 1.0, settings.gamma, 0.0, 1.0, True, False)
     missed, length = _build_tour(network, colony, rule)
     best, best_path = (missed, length), colony.path.copy()
     if not missed:

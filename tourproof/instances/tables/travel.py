@@ -1,7 +1,8 @@
 """Travel between the stops of a table: from a speed, or from a matrix file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from tourproof.instances.ticks import (
 )
 
 LARGEST_MATRIX_FILE = 512 << 20
+_SPARE_ROWS = 20
 # The mean radius of the WGS 84 ellipsoid, in metres.
 _EARTH_RADIUS = 6_371_008.8
 
@@ -76,15 +78,15 @@ def read_travel_matrix(path: FilePath, labels: Sequence[Label]) -> Ticks:
 
 
 def _text_cells(source: Source, size: int) -> list[Cells]:
-    last = source.head[-1][1]
-    for delimiter in DELIMITERS:
-        if (
-            len(split_line(last, delimiter)) >= size > len(last.split())
-            or (delimiter != "," and delimiter in last)
-            or (delimiter == "," and ", " in last)
-        ):
-            return list(text_rows(source.raw_lines(), delimiter))
-    return [(number, text.split()) for number, text in source.raw_lines()]
+    """No more rows than it takes to see that there are too many."""
+    sample = source.head[-1][1]
+    # Beside plain spaces, a comma marks decimals.
+    has_list_commas = ", " in sample or len(split_line(sample, ",")) >= size > len(sample.split())
+    delimiters = (it for it in DELIMITERS if it in sample and (it != "," or has_list_commas))
+    rows: Iterable[Cells] = ((number, text.split()) for number, text in source.raw_lines())
+    if (delimiter := next(delimiters, None)) is not None:
+        rows = text_rows(source.raw_lines(), delimiter)
+    return list(islice(rows, size + _SPARE_ROWS))
 
 
 def _matrix_of(rows: list[Cells], names: list[str], source: Source | None) -> Ticks:
@@ -99,7 +101,10 @@ def _matrix_of(rows: list[Cells], names: list[str], source: Source | None) -> Ti
         row_order = column_order
     if len(rows) != size:
         line = rows[-1][0] if rows else 1
-        raise InputError(f"there are {len(rows)} rows for the table's {size} stops", line=line)
+        raise InputError(
+            f"there are too {'few' if len(rows) < size else 'many'} rows for {size} stops",
+            line=line,
+        )
     has_names = all(len(cells) > size and cells[0] for _, cells in rows) and (
         any(cells[size] for _, cells in rows) or not is_number(rows[0][1][0])
     )
