@@ -3,7 +3,6 @@
 import gc
 import os
 import sys
-import threading
 import time
 
 STARTED = time.monotonic()
@@ -23,13 +22,8 @@ def main() -> None:
         status = 130
     except SystemExit as ending:
         status = ending.code
-    # A solver's thread may still be unwinding, and tearing down numba takes longer than a solve.
-    if "numba" in sys.modules or threading.active_count() > 1:
-        _leave_at_once(status)
-    sys.exit(status)  # type: ignore[arg-type]
-
-
-def _leave_at_once(status: object) -> None:
+    # A solver's thread may still be unwinding, and tearing down the libraries takes longer than
+    # many a command. Every file is closed by now.
     try:
         sys.stdout.flush()
         sys.stderr.flush()

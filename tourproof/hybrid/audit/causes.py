@@ -207,7 +207,8 @@ def _without_one_stop(suspect: Suspect) -> Iterator[Cause]:
     claim, problem = suspect.claim, suspect.problem
     if claim is None or -int(claim.printed.as_tuple().exponent) < _LEAST_DECIMALS_FOR_A_GUESS:
         return
-    for stop in suspect.routes[0] if len(suspect.routes) == 1 else ():
+    # Under the other objectives, waiting absorbs most removals, so one that fits says nothing.
+    for stop in suspect.routes[0] if problem.objective is Objective.TRAVEL else ():
         report = suspect.replayed([[it for it in suspect.routes[0] if it != stop]])
         if claim.matches(report.value) and all(it.kind == "missing" for it in report.violations):
             label = problem.instance.labels[stop]

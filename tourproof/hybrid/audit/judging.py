@@ -71,7 +71,8 @@ class Case:
     def evidence(self) -> Evidence:
         if self.statement.rounding == EXACT:
             # What is known under a rounding says nothing certain about exact distances.
-            return Evidence.of(self.report.value if self.report else None, None)
+            is_valid = self.report is not None and self.report.feasible
+            return Evidence.of(self.report.value if self.report and is_valid else None, None)
         return Evidence.mean([problem.evidence for problem in self.problems])
 
     @property
@@ -197,13 +198,22 @@ def _causes(case: Case, verdict: str, matcher: Matcher) -> tuple[list[Cause], li
     is_one_short = report and len(report.left_out) == 1 and problem.objective is not Objective.PRIZE
     if report and is_one_short and not any(cause.kind == "omitted" for cause in causes):
         values = sorted(it.value for _, it in with_one_stop_back(suspect) if it.feasible)
-        outcome = (
-            f"gives {', '.join(f'{it:f}' for it in values[:6])}"
-            if values
-            else "makes the tour late"
-        )
+        outcome = "makes the tour late wherever it goes"
+        if values:
+            outcome = (
+                f"gives from {values[0]:f} to {values[-1]:f}, in {len(values)} feasible places"
+            )
         label = problem.instance.labels[report.left_out[0]]
         remarks.append(f"putting stop {label} back {outcome}, which does not account for the claim")
+    if not causes and report is None and verdict == "impossible" and case.claim and problem.bound:
+        # Not the optimum under that convention, but possible, which is only fair to say.
+        service, claimed = problem.instance.service_in_costs, case.claim.printed
+        bare = problem.bound - service
+        if problem.objective is Objective.TRAVEL and bare <= claimed < bare + service / 2:
+            remarks.append(
+                f"without the file's {service:f} of service time the bound is {bare:f}, "
+                "and a tour of this value may exist"
+            )
     return causes, remarks
 
 

@@ -1,5 +1,6 @@
 """From the rows of a stop table to an instance."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -47,8 +48,9 @@ class TableOptions:
 
 def delimiter_of(head: list[tuple[int, str]]) -> str | None:
     """The delimiter under which some line is a header, if there is one."""
+    worded = [line[:5000] for _, line in head if re.search(r"[^\W\d]", line[:5000])] or [""]
     scores = {
-        delimiter: max(count_roles(split_line(line[:5000], delimiter)) for _, line in head)
+        delimiter: max(count_roles(split_line(line, delimiter)) for line in worded)
         for delimiter in DELIMITERS
     }
     best = max(scores, key=lambda delimiter: scores[delimiter])
