@@ -90,7 +90,7 @@ class Conflicts:
                     return False
                 yield
         self._has_doubts |= not incumbent.standing.closed
-        return incumbent.standing.closed
+        return incumbent.standing.bound == INFEASIBLE
 
 
 def counting_stops(instance: Instance) -> Instance:

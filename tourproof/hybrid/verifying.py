@@ -8,7 +8,8 @@ from tourproof.errors import InputError, InternalError
 from tourproof.hybrid.catalogue import Record, recorded
 from tourproof.hybrid.result import Confirmation
 from tourproof.hybrid.solving import Progress, Solve
-from tourproof.instances.instance import Instance, Label
+from tourproof.instances.arguments import Label
+from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import Number
 from tourproof.validate.claims import Claim

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from tourproof.errors import InputError
-from tourproof.instances.instance import Instance, require_size
+from tourproof.instances.arguments import require_size
+from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import DEFAULT_ROUNDING
 from tourproof.instances.source import (

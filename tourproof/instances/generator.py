@@ -3,7 +3,8 @@
 import numpy as np
 
 from tourproof.errors import InputError
-from tourproof.instances.instance import Instance, require_size
+from tourproof.instances.arguments import require_size
+from tourproof.instances.instance import Instance
 from tourproof.instances.rounding import Rounding, euclidean_distances
 from tourproof.instances.ticks import IntArray, Ticks
 

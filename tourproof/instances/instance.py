@@ -10,35 +10,29 @@ from typing import Any
 import numpy as np
 
 from tourproof.errors import InputError, quoted
+from tourproof.instances.arguments import (
+    Label,
+    checked_array,
+    checked_labels,
+    checked_points,
+    checked_weights,
+    require_size,
+    require_window,
+)
 from tourproof.instances.arrays import to_ticks
 from tourproof.instances.clock import Clock, parse_time_of_day
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding, euclidean_distances
 from tourproof.instances.ticks import (
     LARGEST,
-    NEVER,
     IntArray,
     Number,
     Ticks,
     coarsest,
     from_numbers,
     in_units,
-    to_decimal,
     too_large,
 )
-
-MOST_STOPS = 5000
-
-Label = int | str
-
-
-def require_size(nodes: int) -> None:
-    if nodes < 1:
-        raise InputError("an instance needs at least a depot")
-    if nodes - 1 > MOST_STOPS:
-        raise InputError(
-            f"{nodes - 1:,} stops and a depot exceed the limit of {MOST_STOPS:,} stops"
-        )
 
 
 class Instance:
@@ -114,11 +108,13 @@ class Instance:
         require_size(size)
         parts = {
             "windows": window_ticks,
-            "service": _checked([0] * size if service is None else service, "service", size, rule),
-            "travel": _checked(travel, "travel", size, rule),
+            "service": checked_array(
+                [0] * size if service is None else service, "service", size, rule
+            ),
+            "travel": checked_array(travel, "travel", size, rule),
         }
         if costs is not None:
-            parts["costs"] = _checked(costs, "costs", size, rule)
+            parts["costs"] = checked_array(costs, "costs", size, rule)
         decimals = max(part.decimals for part in parts.values())
         arrays, decimals = coarsest([part.at(decimals) for part in parts.values()], decimals)
         limits, service_times, times, cost_matrix = *arrays[:3], arrays[-1]
@@ -132,15 +128,15 @@ class Instance:
             closes=limits[:, 1].copy(),
             service=service_times,
             decimals=decimals,
-            labels=_checked_labels(labels, size),
+            labels=checked_labels(labels, size),
             name=str(name),
             notes=tuple(notes),
             rounding=None if rule is None else str(rule),
-            points=None if coordinates is None else _points(coordinates, size),
+            points=None if coordinates is None else checked_points(coordinates, size),
             euclidean=False,
             departure=None,
-            prizes=None if prizes is None else _weights(prizes, "prizes", size),
-            wait_weights=_weights(
+            prizes=None if prizes is None else checked_weights(prizes, "prizes", size),
+            wait_weights=checked_weights(
                 [1] * size if wait_weights is None else wait_weights, "wait_weights", size
             ),
             vehicles=1,
@@ -173,7 +169,7 @@ class Instance:
         # Floats of any length are welcome here, but the rounding is not meant for short ones.
         fine = Rounding("round", max(rule.decimals, 6))
         window_ticks = to_ticks(windows, "windows", fine, endless=True)
-        points = _points(coordinates, len(np.atleast_1d(window_ticks.values)))
+        points = checked_points(coordinates, len(np.atleast_1d(window_ticks.values)))
         require_size(len(points.values))
         instance = cls(
             euclidean_distances(points, rule),
@@ -329,63 +325,3 @@ class Instance:
         opening = int(self.opens.max())
         if opening + arc * (self.size + 1) > LARGEST:
             raise too_large(self.to_units(max(arc, opening)), self.decimals)
-
-
-def require_window(opens: int, closes: int, decimals: int) -> None:
-    if opens == NEVER:
-        raise InputError("the window never opens")
-    if min(opens, closes) < 0:
-        raise InputError(f"negative time {to_decimal(min(opens, closes), decimals):f}")
-    if closes < opens:
-        raise InputError(
-            f"the window closes at {to_decimal(closes, decimals):f}, "
-            f"before it opens at {to_decimal(opens, decimals):f}"
-        )
-
-
-def _checked(data: Any, what: str, size: int, rounding: Rounding | None) -> Ticks:
-    """A vector or a matrix, of the right shape and not negative."""
-    shape = (size, size) if what in ("travel", "costs") else (size,)
-    if getattr(data, "shape", None) == (size, size):
-        # The diagonal means nothing, and is often infinite.
-        data = np.array(data)
-        np.fill_diagonal(data, 0)
-    values, decimals = to_ticks(data, what, rounding)
-    if values.shape != shape:
-        raise InputError(f"{what}: {size} windows call for the shape {shape}, not {values.shape}")
-    if values.ndim == 2 and values.diagonal().any():
-        np.fill_diagonal(values, 0)
-    if values.min() < 0:
-        place = [int(index) for index in np.unravel_index(values.argmin(), shape)]
-        raise InputError(f"{what}{place} is negative: {to_decimal(values.min(), decimals):f}")
-    return Ticks(values, decimals)
-
-
-def _weights(data: Any, what: str, size: int) -> Ticks:
-    """Numbers on a scale of their own. The depot's counts for nothing."""
-    values, decimals = _checked(data, what, size, Rounding("round", 6))
-    (values,), decimals = coarsest([np.append(0, values[1:])], decimals)
-    if int(values.max()) * (size + 1) > LARGEST:
-        raise too_large(to_decimal(values.max(), decimals), decimals)
-    return Ticks(values, decimals)
-
-
-def _checked_labels(labels: Sequence[Label] | None, size: int) -> tuple[Label, ...]:
-    if labels is None:
-        return tuple(range(size))
-    plain = tuple(int(it) if isinstance(it, int | np.integer) else str(it) for it in labels)
-    if len(plain) != size:
-        raise InputError(f"labels: expected {size}, one for each window, found {len(plain)}")
-    seen: set[str] = set()
-    for label in map(str, plain):
-        if label in seen:
-            raise InputError(f"labels: {quoted(label)} is used twice")
-        seen.add(label)
-    return plain
-
-
-def _points(coordinates: Any, size: int) -> Ticks:
-    points = to_ticks(coordinates, "coordinates", Rounding("round", 8))
-    if points.values.shape != (size, 2):
-        raise InputError(f"coordinates: expected {size} (x, y) pairs, one for each window")
-    return points

@@ -4,7 +4,8 @@ import re
 from decimal import Decimal
 
 from tourproof.errors import InputError
-from tourproof.instances.instance import Instance, require_size
+from tourproof.instances.arguments import require_size
+from tourproof.instances.instance import Instance
 from tourproof.instances.source import (
     Row,
     Source,

@@ -8,6 +8,16 @@ from pathlib import Path
 from tourproof.errors import InputError
 from tourproof.files import FilePath
 
+CLASSIC_SETS = (
+    "AFG",
+    "Dumas",
+    "GendreauDumasExtended",
+    "Langevin",
+    "OhlmannThomas",
+    "SolomonPesant",
+    "SolomonPotvinBengio",
+)
+
 _ENDING = re.compile(r"\.(txt|tw|dat|tsptw|tsp|atsp|vrp|csv|tsv|xlsx)$")
 _SET_SYNONYMS = {"ascheuer": "afg", "gendreaudumas": "gendreaudumasextended"}
 # How many files each kind of class has: ten for Langevin et al., five for the others.
@@ -27,11 +37,11 @@ def name_key(name: str) -> str:
 def class_of(name: str) -> str | None:
     """The class that an instance belongs to, such as n40w120."""
     key = name_key(name)
-    if match := re.fullmatch(r"(n\d+w\d+)\.\d+|(n\d+ft\d0)\d", key) or re.fullmatch(
-        r"(n\d+ft\d)10()", key
-    ):
-        return match[2] or match[1] + ("0" if "ft" in match[1] else "")
-    return None
+    if match := re.fullmatch(r"(n\d+w\d+)\.\d+", key):
+        return match[1]
+    # Langevin's N20ft301 to N20ft310 make up N20ft30.
+    match = re.fullmatch(r"(n\d+ft\d)(0\d|10)", key)
+    return f"{match[1]}0" if match else None
 
 
 def class_size(name: str) -> int | None:
@@ -54,11 +64,6 @@ def files_under(path: FilePath) -> list[Path]:
 def set_key(name: str) -> str:
     key = re.sub(r"[\W_]", "", name.casefold())
     return _SET_SYNONYMS.get(key, key)
-
-
-def is_in_set(folders: list[str], set_name: str) -> bool:
-    """A folder's name may be shortened to a part of it, such as Pesant."""
-    return any(set_key(set_name) in set_key(folder) for folder in folders)
 
 
 class InstanceFolder:
@@ -89,15 +94,7 @@ class InstanceFolder:
         exact = [file for file in files if set_key(set_name) in map(set_key, folders[file])]
         if exact or any(set_key(set_name) == set_key(it) for it in CLASSIC_SETS):
             return exact
-        return [file for file in files if is_in_set(folders[file], set_name)]
-
-
-CLASSIC_SETS = (
-    "AFG",
-    "Dumas",
-    "GendreauDumasExtended",
-    "Langevin",
-    "OhlmannThomas",
-    "SolomonPesant",
-    "SolomonPotvinBengio",
-)
+        # A folder's name may be shortened to a part of it, such as Pesant.
+        return [
+            it for it in files if any(set_key(set_name) in set_key(name) for name in folders[it])
+        ]

@@ -9,13 +9,14 @@ from typing import Any
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, cache_folder, is_in_a_code_page, require_at_most
+from tourproof.instances.arguments import Label
 from tourproof.instances.customer_lists import (
     looks_like_orienteering,
     looks_like_solomon,
     read_orienteering,
     read_solomon,
 )
-from tourproof.instances.instance import Instance, Label
+from tourproof.instances.instance import Instance
 from tourproof.instances.matrix import looks_like_matrix, read_matrix
 from tourproof.instances.rounding import Rounding
 from tourproof.instances.source import Source, trimmed

@@ -8,7 +8,7 @@ import numpy as np
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, numbered_lines
-from tourproof.instances.instance import require_window
+from tourproof.instances.arguments import require_window
 from tourproof.instances.numerals import Numerals
 from tourproof.instances.ticks import (
     LARGEST,

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from tourproof.errors import InputError, quoted
-from tourproof.instances.instance import Instance, require_size
+from tourproof.instances.arguments import require_size
+from tourproof.instances.instance import Instance
 from tourproof.instances.source import (
     Row,
     Source,

@@ -6,7 +6,8 @@ from decimal import Decimal
 import numpy as np
 
 from tourproof.errors import InputError, quoted
-from tourproof.instances.instance import Instance, Label
+from tourproof.instances.arguments import Label
+from tourproof.instances.instance import Instance
 from tourproof.instances.ticks import Ticks
 
 OPEN_END = "(end)"

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from tourproof.errors import InputError, quoted
-from tourproof.instances.instance import Instance, Label
+from tourproof.instances.arguments import Label
+from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT
 from tourproof.instances.ticks import NEVER, Number, in_units

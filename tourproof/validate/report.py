@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from decimal import Decimal
 
-from tourproof.instances.instance import Label
+from tourproof.instances.arguments import Label
 
 
 @dataclass(frozen=True)

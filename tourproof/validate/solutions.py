@@ -8,7 +8,8 @@ from decimal import Decimal
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, numbered_lines, require_at_most
-from tourproof.instances.instance import Instance, Label
+from tourproof.instances.arguments import Label
+from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.source import Source, parse_whole
 from tourproof.instances.tables.cells import cell_text, split_line

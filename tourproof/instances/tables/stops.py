@@ -11,8 +11,9 @@ import numpy as np
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath
+from tourproof.instances.arguments import MOST_STOPS, Label, require_size
 from tourproof.instances.clock import Clock, format_clock
-from tourproof.instances.instance import MOST_STOPS, Instance, Label, require_size
+from tourproof.instances.instance import Instance
 from tourproof.instances.numerals import Numerals
 from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding
 from tourproof.instances.source import Row, finest, joined, parse_window, table

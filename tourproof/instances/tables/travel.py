@@ -8,7 +8,7 @@ import numpy as np
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, require_at_most
-from tourproof.instances.instance import Label
+from tourproof.instances.arguments import Label
 from tourproof.instances.rounding import Rounding, euclidean_distances
 from tourproof.instances.source import Row, Source, finest, require_times, table
 from tourproof.instances.tables.cells import (

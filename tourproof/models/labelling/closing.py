@@ -19,7 +19,7 @@ from tourproof.instances.ticks import IntArray
 from tourproof.models.labelling.completions import Completions, cheapest_completion
 from tourproof.models.labelling.graph import Graph, Memories
 from tourproof.models.labelling.relaxation import UNREACHED
-from tourproof.models.reduction import Reduction
+from tourproof.models.labelling.rules import Rules, contains, latest_start
 
 # `cost` is net of multipliers. `next` links the labels of one group, or of one Pareto front.
 STATE = np.dtype(
@@ -35,19 +35,6 @@ STATE = np.dtype(
 )
 _TRAIL_BYTES = 6
 CURSOR = np.dtype([(name, "i8") for name in ("done", "count", "work", "rank_limit", "dropped")])
-
-
-class Rules(NamedTuple):
-    """What a visited set demands of the next stop, in one direction."""
-
-    predecessors: IntArray
-    """For each node, the bit set of the nodes that must come before it."""
-    urgent: NDArray[np.int32]
-    """For each node, the other nodes in order of `deadline`."""
-    deadline: IntArray
-    """The latest start at the node from which that other node can still be reached in time."""
-    keys: IntArray
-    """Odd factors for hashing a set."""
 
 
 class Guide(NamedTuple):
@@ -79,34 +66,6 @@ class Scratch(NamedTuple):
     latest: IntArray
     front: IntArray
     candidates: IntArray
-
-
-def rules_of(reduction: Reduction, horizon: int, backward: bool) -> Rules:
-    size, start = len(reduction.opens), reduction.opens[0]
-    if backward:
-        follows, shortest = reduction.precedes, reduction.shortest.T
-        closes = horizon - (reduction.opens - start)
-    else:
-        follows, shortest = reduction.precedes.T, reduction.shortest
-        closes = reduction.closes - start
-    deadline = np.where(follows | np.eye(size, dtype=np.bool_), UNREACHED, closes - shortest)
-    urgent = np.argsort(deadline, axis=1)
-    padded = np.zeros((size, -(-size // 64) * 64), np.bool_)
-    padded[:, :size] = follows
-    return Rules(
-        predecessors=np.packbits(padded, axis=1, bitorder="little").view("<i8"),
-        urgent=np.ascontiguousarray(urgent, np.int32),
-        deadline=np.ascontiguousarray(np.take_along_axis(deadline, urgent, axis=1)),
-        keys=no_rules(size).keys,
-    )
-
-
-def no_rules(size: int) -> Rules:
-    """For optional stops, where any may follow any set."""
-    words = -(-size // 64)
-    keys = np.random.default_rng(0).integers(1 << 62, size=words) | 1
-    nothing = np.zeros((size, 0), np.int64)
-    return Rules(np.zeros((size, words), np.int64), nothing.astype(np.int32), nothing, keys)
 
 
 def widest(size: int, memory: int) -> int:
@@ -210,11 +169,6 @@ def _grouped(
     return Layer(states, layer.sets[:groups], layer.first_state[:groups])
 
 
-@inlined
-def _contains(sets: IntArray, group: int, node: int) -> int:
-    return int(sets[np.uint64(group), np.uint64(node >> 6)] >> (node & 63) & 1)
-
-
 @kernel
 def expand(
     graph: Graph,
@@ -238,7 +192,7 @@ def expand(
             member = scratch.front[node]
             if member >= 0:
                 for slot in range(guide.memories.sizes[node]):
-                    mask |= _contains(layer.sets, group, guide.memories.stops[node, slot]) << slot
+                    mask |= contains(layer.sets, group, guide.memories.stops[node, slot]) << slot
             while member >= 0:
                 child = children[np.uint64(member)]
                 time_left, limit = graph.horizon - child.time, guide.limit - child.cost
@@ -288,12 +242,12 @@ def _propose(
                 break
             cursor.work += 2
             head = arcs.head[arc]
-            if _contains(layer.sets, group, head):
+            if contains(layer.sets, group, head):
                 continue
             node = np.uint64(head)
             if scratch.seen_by[node] != visit:
                 scratch.seen_by[node], scratch.front[node] = visit, -1
-                scratch.latest[node] = _latest_start(rules, layer.sets, group, head)
+                scratch.latest[node] = latest_start(rules, layer.sets, group, head)
                 scratch.candidates[candidates] = head
                 candidates += 1
             time = max(state.time + arcs.time[arc], arcs.earliest_arrival[arc])
@@ -306,18 +260,6 @@ def _propose(
                 end += 1
         index = state.next
     return end, candidates
-
-
-@inlined
-def _latest_start(rules: Rules, sets: IntArray, group: int, node: int) -> int:
-    """How late the node may come next without losing an unvisited one. -1 if it may not."""
-    for word in range(sets.shape[1]):
-        if rules.predecessors[node, word] & ~sets[group, word]:
-            return -1
-    for rank in range(rules.urgent.shape[1]):
-        if not _contains(sets, group, rules.urgent[node, rank]):
-            return int(rules.deadline[node, rank])
-    return UNREACHED
 
 
 @inlined

@@ -19,16 +19,15 @@ from tourproof.models.labelling.closing import (
     STATE,
     Guide,
     Layer,
-    Rules,
     Scratch,
     expand,
     link_groups,
-    rules_of,
 )
 from tourproof.models.labelling.completions import COMPLETION, Completions
 from tourproof.models.labelling.graph import Graph, Memories, arcs_of, graph_of
 from tourproof.models.labelling.passes import NAME
 from tourproof.models.labelling.relaxation import UNREACHED
+from tourproof.models.labelling.rules import Rules, rules_of
 from tourproof.models.reduction import reduce_lightly
 
 _LARGEST_INSTANCE, _WIDEST, _STATES_PER_NODE = 250, 3000, 500

@@ -8,7 +8,7 @@ import numpy as np
 
 from tourproof.core.incumbent import Incumbent
 from tourproof.instances.ticks import IntArray
-from tourproof.models.labelling.closing import Closure, Guide, Rules, close, widest
+from tourproof.models.labelling.closing import Closure, Guide, close, widest
 from tourproof.models.labelling.completions import Completions, completions_of
 from tourproof.models.labelling.graph import MEMORY_SLOTS, Arcs, Graph, Memories, graph_of
 from tourproof.models.labelling.relaxation import (
@@ -19,6 +19,7 @@ from tourproof.models.labelling.relaxation import (
     TooLargeError,
     cheapest_path,
 )
+from tourproof.models.labelling.rules import Rules
 from tourproof.models.reduction import BYTES_PER_PAIR, Reduction
 
 NAME = "labelling"
