@@ -45,7 +45,9 @@ def listed(findings: list[Finding]) -> str:
     sources: dict[tuple[object, ...], list[str]] = {}
     for it in findings:
         explanation = it.explanation.partition(" The figure comes from")[0]
-        key = it.instance, it.objective, it.claimed, it.verdict, explanation
+        claimed = f"bound {it.claimed}" if it.kind == "bound" else it.claimed
+        objective = f"prize/{it.vehicles}" if it.objective == "prize" else it.objective
+        key = it.instance, objective, claimed, it.verdict, explanation
         sources.setdefault(key, []).append(it.source or Path(it.origin).name)
     rows: Table = [["instance", "objective", "claimed", "verdict", "explanation", "source"]]
     return markdown(rows + [[*key, "; ".join(names)] for key, names in sources.items()])
