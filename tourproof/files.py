@@ -94,6 +94,15 @@ def require_writable(path: FilePath) -> None:
         raise InputError("cannot be written: permission denied", path)
 
 
+def require_not_input(output: FilePath, inputs: Iterable[FilePath | None]) -> None:
+    for source in filter(None, inputs):
+        is_same = os.path.realpath(source) == os.path.realpath(output)
+        with suppress(OSError):
+            is_same = is_same or os.path.samefile(source, output)
+        if is_same:
+            raise InputError("this is an input, which the output would overwrite", output)
+
+
 def _is_stream(path: Path) -> bool:
     return path.is_char_device() or path.is_fifo()
 

@@ -1,6 +1,5 @@
 """Commands on many instances: audit and bench."""
 
-import os
 import re
 from typing import Annotated
 
@@ -173,12 +172,12 @@ def bench(
 
 
 def _require_outputs(outputs: list[str], endings: tuple[str, ...], inputs: list[str]) -> None:
+    from tourproof.files import require_not_input
     from tourproof.present.saving import require_ending
 
     for output in outputs:
         require_ending(output, endings)
-        if os.path.realpath(output) in map(os.path.realpath, inputs):
-            raise InputError("this is an input, which the output would overwrite", output)
+        require_not_input(output, inputs)
 
 
 def _words(values: list[str] | None) -> list[str]:

@@ -1,6 +1,5 @@
 """Commands on one instance: solve, check, verify and crosscheck."""
 
-import os
 import sys
 from typing import Annotated
 
@@ -17,7 +16,6 @@ from tourproof.cli.running import (
     status_of,
     time_left,
 )
-from tourproof.errors import InputError
 
 _METHODS = (
     "auto, search, ruin-recreate, gvns, beam-aco, sa-tabu, insertion, acs, "
@@ -55,20 +53,14 @@ def solve(
     as_json: shared.AsJson = False,
 ) -> int:
     """Find the best routes, and prove them optimal or bound them."""
+    from tourproof.files import require_not_input
     from tourproof.hybrid.catalogue import recorded
     from tourproof.present import figures, progress, saving
     from tourproof.present.solutions import result_lines
 
     if output is not None:
         ending = saving.require_ending(output, saving.SOLUTION_ENDINGS)
-        for source in (path, reading["matrix"]):
-            if (
-                source
-                and os.path.exists(source)
-                and os.path.exists(output)
-                and os.path.samefile(source, output)
-            ):
-                raise InputError("this is the input, which the output would overwrite", output)
+        require_not_input(output, [path, reading["matrix"]])
     if plot is not None:
         figures.require_plottable(plot)
     instance = tourproof.read(path, **reading).with_vehicles(vehicles).departing_at(depart)

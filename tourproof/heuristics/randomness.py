@@ -29,6 +29,23 @@ def below(random: Random, limit: int) -> int:
 
 
 @inlined
+def choose(appeal: NDArray[np.float64], q0: float, random: Random) -> int:
+    """The most appealing index with chance `q0`, else one in proportion. 0 if nothing appeals."""
+    best, total = 0, 0.0
+    for index in range(len(appeal)):
+        total += appeal[index]
+        if appeal[index] > appeal[best]:
+            best = index
+    if uniform(random) > q0:
+        total *= uniform(random)
+        for index in range(len(appeal)):
+            total -= appeal[index]
+            if total < 0:
+                return index
+    return best
+
+
+@inlined
 def shuffle(random: Random, items: IntArray, first: int, end: int) -> None:
     for index in range(end - 1, first, -1):
         other = first + below(random, index - first + 1)

@@ -217,6 +217,11 @@ class Instance:
     def scale(self) -> int:
         return 60 if self.clock else int(10**self.decimals)
 
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the labels are numbers rather than names."""
+        return all(isinstance(label, int) for label in self.labels)
+
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the numbers alone, so it survives renaming and reformatting."""

@@ -131,8 +131,11 @@ def locate(path: FilePath) -> FilePath:
 
 
 def _listed(text: str, instance: Instance) -> list[Label]:
-    is_numbered = all(isinstance(label, int) for label in instance.labels)
-    return [word for word in re.split(r"[\s,;]+" if is_numbered else r"\s*[,;]\s*", text) if word]
+    return [
+        word
+        for word in re.split(r"[\s,;]+" if instance.is_numbered else r"\s*[,;]\s*", text)
+        if word
+    ]
 
 
 def _read_file(

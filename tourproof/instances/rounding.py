@@ -28,7 +28,7 @@ class Rounding:
         if match := re.fullmatch(r"(floor|round|ceil):(\d|1[0-2])", text, re.ASCII):
             return cls(match[1], int(match[2]))
         if text == EXACT:
-            raise InputError("only check can use exact distances; to solve, take round:6")
+            raise InputError("only check and audit take exact distances; solve with round:6")
         raise InputError(
             f"unknown rounding {quoted(name)}; write floor:K, round:K or ceil:K, "
             "with K from 0 to 12 decimals"

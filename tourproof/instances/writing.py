@@ -159,8 +159,7 @@ def _write_tsplib(instance: Instance, path: Path, for_fleets: bool = False) -> N
 
 
 def _numbers_of(instance: Instance) -> Iterable[object]:
-    is_numbered = all(isinstance(label, int) for label in instance.labels)
-    return instance.labels if is_numbered else range(instance.size)
+    return instance.labels if instance.is_numbered else range(instance.size)
 
 
 def _write_orienteering(instance: Instance, path: Path) -> None:

@@ -102,7 +102,7 @@ def _save_result(result: "Result", path: FilePath, instance: Instance | None) ->
             lines += [*(str(numbers[stop]) for stop in [0, *route]), "-1"]
         lines.append("EOF")
     else:
-        separator = " " if all(isinstance(label, int) for label in instance.labels) else "\t"
+        separator = " " if instance.is_numbered else "\t"
         lines = [
             separator.join(str(instance.labels[it]) for it in route or [0])
             for route in result.routes or [[]]

@@ -207,7 +207,7 @@ def _comparison(result: "Result", record: "Record | None") -> Facts:
 
 
 def _named(instance: Instance, stops: list[int]) -> str:
-    separator = " " if all(isinstance(label, int) for label in instance.labels) else ", "
+    separator = " " if instance.is_numbered else ", "
     return separator.join(str(instance.labels[stop]) for stop in stops)
 
 

@@ -1,1 +1,1 @@
-"""The referee. It replays routes in Python's own integers and shares no code with a solver."""
+"""The referee. It replays routes in Python's own integers and uses no solver's code."""

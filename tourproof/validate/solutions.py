@@ -153,18 +153,17 @@ def _read_tour(source: Source, instance: Instance) -> Solution:
 def _read_list(path: FilePath, lines: list[tuple[int, str]], instance: Instance) -> Solution:
     positions: dict[Label, int] = {str(label): at for at, label in enumerate(instance.labels)}
     positions |= {label: at for at, label in enumerate(instance.labels)}
-    is_numbered = all(isinstance(label, int) for label in instance.labels)
     written: list[list[Label]] = []
     for number, text in lines:
-        if is_numbered:
+        if instance.is_numbered:
             words = re.split(r"(?:[\s,;]|->)+", text.partition("#")[0].strip("[] \t"))
         else:
             words = _split_names(text, positions)
         route: list[Label] = []
         for word in filter(None, words):
-            if is_numbered and not _WHOLE.fullmatch(word):
+            if instance.is_numbered and not _WHOLE.fullmatch(word):
                 raise InputError(f"expected a stop's number, found {quoted(word)}", path, number)
-            route.append(int(word) if is_numbered else word)
+            route.append(int(word) if instance.is_numbered else word)
         written.append(route)
     # A column is one route, unless there is a vehicle for each of its stops.
     if len(written) > instance.vehicles and all(len(route) == 1 for route in written):

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined, kernel, subroutine
 from tourproof.core.network import Network
-from tourproof.heuristics.randomness import Random, below, uniform
+from tourproof.heuristics.randomness import Random, below, choose, uniform
 from tourproof.instances.ticks import IntArray
 
 UNVISITED = 0xFFFF
@@ -76,7 +76,7 @@ def advance(network: Network, guide: Guidance, beam: Beam, first_step: int, end_
         count = _list_extensions(guide, beam, step)
         chosen = min(guide.children, count)
         for child in range(chosen):
-            pick = _choose(beam, count, guide.determinism)
+            pick = choose(beam.appeal[:count], guide.determinism, beam.random)
             _extend(network, beam, step, pick, child)
             beam.appeal[pick] = 0
         is_last = step == len(network.opens) - 2
@@ -99,22 +99,6 @@ def _list_extensions(guide: Guidance, beam: Beam, step: int) -> int:
                 beam.appeal[count] = guide.pheromone[here, stop] / ranks
                 count += 1
     return count
-
-
-@inlined
-def _choose(beam: Beam, count: int, determinism: float) -> int:
-    best, total = 0, 0.0
-    for index in range(count):
-        total += beam.appeal[index]
-        if beam.appeal[index] > beam.appeal[best]:
-            best = index
-    if uniform(beam.random) > determinism:
-        total *= uniform(beam.random)
-        for index in range(count):
-            total -= beam.appeal[index]
-            if total < 0:
-                return index
-    return best
 
 
 @inlined

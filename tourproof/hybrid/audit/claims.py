@@ -7,11 +7,11 @@ from pathlib import Path
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, require_at_most
-from tourproof.hybrid.named_rows import OVERFLOW, delimiter_in, named_rows
 from tourproof.instances.names import files_under
 from tourproof.instances.objective import Objective
 from tourproof.instances.source import Source, parse_whole
 from tourproof.instances.tables.cells import LARGEST_TABLE, is_workbook
+from tourproof.instances.tables.named_rows import OVERFLOW, delimiter_in, named_rows
 from tourproof.instances.ticks import is_number
 from tourproof.validate.claims import Claim
 

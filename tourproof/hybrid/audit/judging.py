@@ -101,7 +101,7 @@ def unmatched(statement: Statement, reason: str) -> Finding:
 def finding_for(case: Case, matcher: Matcher) -> Finding:
     statement, problem, verdict = case.statement, case.problems[0], case.verdict
     is_mean, report = len(case.problems) > 1, case.report
-    sentences, flags = [_facts(case, verdict)], []
+    sentences, flags = [_facts(case)], []
     causes: list[Cause] = []
     if verdict in FALLEN and not (report and report.passed):
         causes, remarks = _causes(case, verdict, matcher)
@@ -156,7 +156,7 @@ def _decimal(number: Fraction | None) -> Decimal | None:
     return None if number is None else Decimal(number.numerator) / number.denominator
 
 
-def _facts(case: Case, verdict: str) -> str:
+def _facts(case: Case) -> str:
     report, evidence, problem = case.report, case.evidence, case.problems[0]
     if report is not None and not report.passed:
         faults = [str(it) for it in report.violations if it.kind != "claimed"]

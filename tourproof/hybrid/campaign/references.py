@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from tourproof.errors import InputError
 from tourproof.files import FilePath
-from tourproof.hybrid.named_rows import named_rows
 from tourproof.instances.names import name_key
 from tourproof.instances.objective import Objective
 from tourproof.instances.source import parse_whole
+from tourproof.instances.tables.named_rows import named_rows
 from tourproof.instances.ticks import parse_decimal
 
 

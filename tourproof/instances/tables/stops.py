@@ -11,7 +11,7 @@ import numpy as np
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath
-from tourproof.instances.arguments import MOST_STOPS, Label, require_size
+from tourproof.instances.arguments import MOST_STOPS, Label
 from tourproof.instances.clock import Clock, format_clock
 from tourproof.instances.instance import Instance
 from tourproof.instances.numerals import Numerals
@@ -82,7 +82,6 @@ class _Table:
             self.line = self.rows[-1][0]
             if len(self.rows) > MOST_STOPS + 1:
                 raise InputError(f"the table exceeds the limit of {MOST_STOPS:,} stops")
-            require_size(len(self.rows))
             for line, cells in self.rows:
                 self.line = line
                 if any(cells[self.header.width :]):

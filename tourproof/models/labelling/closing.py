@@ -51,7 +51,6 @@ class Closure(NamedTuple):
     """The best tour found within the limit, without the depot, in the pass's direction."""
     dropped: int
     """The least bound that was dropped for lack of room. UNREACHED if the pass was exact."""
-    work: int
 
 
 class Layer(NamedTuple):
@@ -102,8 +101,8 @@ def close(
             index = arrived[np.lexsort((states["time"][arrived], states["cost"][arrived]))[0]]
             if (outcome := (states["cost"][index], states["time"][index])) < best:
                 best, path = outcome, _traced(trail, index)
-        layer = yield from _grouped(rules, layer, states, scratch)
-    return Closure(path, int(cursor["dropped"]), int(cursor["work"]))
+        layer = yield from _grouped(rules, layer, states)
+    return Closure(path, int(cursor["dropped"]))
 
 
 def _traced(trail: list[tuple[NDArray[np.int32], NDArray[np.uint16]]], index: int) -> list[int]:
@@ -152,9 +151,7 @@ def _keep_best(guide: Guide, children: NDArray[Any], cursor: Any, width: int) ->
     rows[:width] = rows.take(np.sort(order[:width]), axis=0)
 
 
-def _grouped(
-    rules: Rules, parents: Layer, states: NDArray[Any], scratch: Scratch
-) -> Generator[None, None, Layer]:
+def _grouped(rules: Rules, parents: Layer, states: NDArray[Any]) -> Generator[None, None, Layer]:
     layer = Layer(
         states, np.empty((len(states), len(rules.keys)), np.int64), np.empty(len(states), np.int32)
     )
@@ -165,7 +162,6 @@ def _grouped(
             rules, parents, layer, table, groups, first, min(first + step, len(states))
         )
         yield
-    scratch.cursor[0]["work"] += 16 * len(states)
     return Layer(states, layer.sets[:groups], layer.first_state[:groups])
 
 
