@@ -95,7 +95,7 @@ def require_writable(path: FilePath) -> None:
 
 
 def require_not_input(output: FilePath, inputs: Iterable[FilePath | None]) -> None:
-    for source in filter(None, inputs):
+    for source in (it for it in inputs if it):
         is_same = os.path.realpath(source) == os.path.realpath(output)
         with suppress(OSError):
             is_same = is_same or os.path.samefile(source, output)
