@@ -146,7 +146,7 @@ def favaretto() -> list[list[object]]:
     for column, objective, settings in (
         (0, "travel", {}),
         (1, "weighted-wait", {}),
-        (0, "travel", {"as_printed": True}),
+        (0, "travel", {"as_printed": False}),
     ):
         best = best_of(
             campaign(
@@ -159,7 +159,7 @@ def favaretto() -> list[list[object]]:
             for it, own in zip(files, service, strict=True)
         )
         excess = statistics.fmean(100 * max(0, ratio - 1) for ratio in ratios)
-        rows.append([objective + ", as printed" * bool(settings), f"{excess:.2f}"])
+        rows.append([objective + ", fitted form" * bool(settings), f"{excess:.2f}"])
     return list(map(list, rows))
 
 

@@ -6,9 +6,9 @@ which equation (15) as printed omits, multiplies the cubed count. A tour that is
 depot counts as one customer short.
 
 Equation (15) favours the stop that can be served soonest, waiting included. That suits TACS, but
-leaves SACS far above the paper's own Table 1. So once SACS has a complete tour, we put the arc's
-cost in place of the delay, and add a quarter of the day to the time left, so that urgency does not
-drown it. That form is ours, fitted to Table 1. `as_printed` keeps the paper's throughout.
+leaves SACS far above the paper's own Table 1. With `as_printed` off, once SACS has a complete tour,
+the arc's cost takes the place of the delay, and a quarter of the day is added to the time left.
+That form is ours and was fitted to Table 1, so it is not the default.
 """
 
 import math
@@ -44,7 +44,7 @@ class Settings:
     """The decay of the local update."""
     q0: float = between(0, 1, default=0.9)
     gamma: float = between(0, 10**12, default=1.0)
-    as_printed: bool = False
+    as_printed: bool = True
     """Whether SACS, too, uses equation (15) as printed."""
     most_iterations: int = between(1, 10**12, default=10_000)
     most_seconds: float = above(0, default=60.0)
