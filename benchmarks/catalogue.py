@@ -8,10 +8,10 @@ from pathlib import Path
 import tourproof as tp
 from benchmarks.common import classic_files, data
 from tourproof.files import write_text
-from tourproof.hybrid.campaign.references import References
-from tourproof.hybrid.campaign.runs import RunRecord
-from tourproof.hybrid.catalogue import CATALOGUE, CATALOGUE_FORMAT_VERSION
 from tourproof.instances.objective import Objective
+from tourproof.library.catalogue import CATALOGUE, CATALOGUE_FORMAT_VERSION
+from tourproof.studies.campaign.references import References
+from tourproof.studies.campaign.runs import RunRecord
 
 TOUR_CASES = [(Objective.TRAVEL, 1), (Objective.MAKESPAN, 1)]
 PRIZE_CASES = [(Objective.PRIZE, vehicles) for vehicles in range(1, 5)]

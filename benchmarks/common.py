@@ -10,11 +10,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from tourproof.hybrid.campaign.references import References
-from tourproof.hybrid.processes import Failure, in_processes
 from tourproof.instances.names import InstanceFolder
 from tourproof.instances.objective import Objective
 from tourproof.present.text import aligned
+from tourproof.studies.campaign.references import References
+from tourproof.studies.pool import Failure, in_processes
 
 
 def data() -> Path:

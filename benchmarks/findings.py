@@ -6,8 +6,8 @@ from pathlib import Path
 import tourproof as tp
 from benchmarks.common import data
 from tourproof.files import write_text
-from tourproof.hybrid.audit.judging import Finding
 from tourproof.present.tables import Table, markdown
+from tourproof.studies.audit.judging import Finding
 from tourproof.validate.verdicts import VERDICTS
 
 PAGE = Path(__file__).parent.parent / "docs" / "findings.md"

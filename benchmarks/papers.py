@@ -10,9 +10,9 @@ from typing import Any
 import tourproof as tp
 from benchmarks.common import classic, classic_files, data, measured, show
 from benchmarks.favaretto import FAVARETTO_RUNS, excess_by_batch
-from tourproof.hybrid.campaign.references import reaches
-from tourproof.hybrid.campaign.runs import RunRecord
 from tourproof.instances.names import InstanceFolder
+from tourproof.studies.campaign.references import reaches
+from tourproof.studies.campaign.runs import RunRecord
 
 # What the authors' C++ Beam-ACO reached in 10 s on one core, where it found a tour.
 BEAM_ACO = {

@@ -7,8 +7,8 @@ import pytest
 
 import tourproof as tp
 from tests.oracle import run_alone
-from tourproof.hybrid.catalogue import recorded
 from tourproof.instances.objective import Objective
+from tourproof.library.catalogue import recorded
 
 
 @pytest.fixture(scope="module")

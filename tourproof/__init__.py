@@ -10,12 +10,9 @@ from tourproof.version import __version__
 
 if TYPE_CHECKING:
     from tourproof.errors import InputError, InternalError
-    from tourproof.hybrid.audit import audit
-    from tourproof.hybrid.campaign import bench, read_campaign
     from tourproof.hybrid.crosschecking import crosscheck
     from tourproof.hybrid.describing import describe
     from tourproof.hybrid.extending import build_model, solve_model
-    from tourproof.hybrid.fetching import fetch
     from tourproof.hybrid.result import Result
     from tourproof.hybrid.solving import solve
     from tourproof.hybrid.verifying import verify
@@ -23,8 +20,11 @@ if TYPE_CHECKING:
     from tourproof.instances.instance import Instance
     from tourproof.instances.reading import read
     from tourproof.instances.writing import write
+    from tourproof.library.fetching import fetch
     from tourproof.present.route_plots import plot
     from tourproof.present.saving import save
+    from tourproof.studies.audit import audit
+    from tourproof.studies.campaign import bench, read_campaign
     from tourproof.validate.checking import check
     from tourproof.validate.solutions import read_solution
 
@@ -55,12 +55,12 @@ __all__ = [
 
 _NAMES_BY_MODULE = {
     "errors": "InputError InternalError",
-    "hybrid.audit": "audit",
-    "hybrid.campaign": "bench read_campaign",
+    "studies.audit": "audit",
+    "studies.campaign": "bench read_campaign",
     "hybrid.crosschecking": "crosscheck",
     "hybrid.describing": "describe",
     "hybrid.extending": "build_model solve_model",
-    "hybrid.fetching": "fetch",
+    "library.fetching": "fetch",
     "hybrid.result": "Result",
     "hybrid.solving": "solve",
     "hybrid.verifying": "verify",

@@ -15,7 +15,7 @@ import tourproof as tp
 
 KERNELS = """
 from tourproof.core.jit import kernel
-from tourproof.heuristics.randomness import below, seeded
+from tourproof.heuristics.shared.randomness import below, seeded
 
 @kernel
 def draw(random):

@@ -11,18 +11,18 @@ from hypothesis import given, settings
 from tests.oracle import SEEDS, Oracle, many, random_instance, run_alone
 from tourproof.core.budget import finished
 from tourproof.core.network import network_of
-from tourproof.heuristics import lateness, schedule, segments
 from tourproof.heuristics.acs import cross
 from tourproof.heuristics.acs.prizes import hierarchy_for
 from tourproof.heuristics.beam_aco import local_search
-from tourproof.heuristics.compatibility import incompatible_pairs
 from tourproof.heuristics.gvns import neighbourhoods
 from tourproof.heuristics.kim import sa_tabu
 from tourproof.heuristics.kim.two_opt import two_opt_sweep
-from tourproof.heuristics.proximity import proximity_of
 from tourproof.heuristics.ruin_recreate import annealing, waiting
 from tourproof.heuristics.ruin_recreate.moves import Ruin, Workspace
 from tourproof.heuristics.ruin_recreate.splicing import splice
+from tourproof.heuristics.shared import lateness, schedule, segments
+from tourproof.heuristics.shared.compatibility import incompatible_pairs
+from tourproof.heuristics.shared.proximity import proximity_of
 from tourproof.instances.objective import Objective
 
 examples = settings(max_examples=many(60))

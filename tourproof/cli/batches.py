@@ -123,9 +123,9 @@ def bench(
     as_json: shared.AsJson = False,
 ) -> int:
     """Run a campaign of instances, objectives, fleets, methods and seeds."""
-    from tourproof.hybrid.campaign import Campaign
     from tourproof.present import figures, progress, saving
     from tourproof.present.tables import campaign_lines
+    from tourproof.studies.campaign import Campaign
 
     Campaign([]).summary(by)
     _require_outputs(

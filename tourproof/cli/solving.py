@@ -54,7 +54,7 @@ def solve(
 ) -> int:
     """Find the best routes, and prove them optimal or bound them."""
     from tourproof.files import require_not_input
-    from tourproof.hybrid.catalogue import recorded
+    from tourproof.library.catalogue import recorded
     from tourproof.present import figures, progress, saving
     from tourproof.present.solutions import result_lines
 

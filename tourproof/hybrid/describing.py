@@ -9,11 +9,11 @@ import numpy as np
 
 from tourproof.core.budget import finished_by
 from tourproof.core.network import Network, network_of
-from tourproof.hybrid.catalogue import Record, recorded
 from tourproof.hybrid.limits import seconds_of
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import NEVER, IntArray
+from tourproof.library.catalogue import Record, recorded
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tourproof.errors import InputError, InternalError
-from tourproof.hybrid.catalogue import Record, recorded
 from tourproof.hybrid.result import Confirmation
 from tourproof.hybrid.solving import Progress, Solve
 from tourproof.instances.arguments import Label
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import Number
+from tourproof.library.catalogue import Record, recorded
 from tourproof.validate.claims import Claim
 from tourproof.validate.verdicts import Evidence, verdict_on
 

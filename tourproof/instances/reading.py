@@ -10,27 +10,32 @@ from typing import Any
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, cache_folder, is_in_a_code_page, require_at_most
 from tourproof.instances.arguments import Label
-from tourproof.instances.customer_lists import (
+from tourproof.instances.formats.customer_lists import (
     looks_like_orienteering,
     looks_like_solomon,
     read_orienteering,
     read_solomon,
 )
-from tourproof.instances.instance import Instance
-from tourproof.instances.matrix import looks_like_matrix, read_matrix
-from tourproof.instances.rounding import Rounding
-from tourproof.instances.source import Source, trimmed
-from tourproof.instances.tables.cells import (
+from tourproof.instances.formats.matrix import looks_like_matrix, read_matrix
+from tourproof.instances.formats.source import Source, trimmed
+from tourproof.instances.formats.tables.cells import (
     LARGEST_TABLE,
     frame_rows,
     is_workbook,
     text_rows,
     workbook_rows,
 )
-from tourproof.instances.tables.stops import TableOptions, delimiter_of, has_header, read_table
-from tourproof.instances.tables.travel import LARGEST_MATRIX_FILE
+from tourproof.instances.formats.tables.stops import (
+    TableOptions,
+    delimiter_of,
+    has_header,
+    read_table,
+)
+from tourproof.instances.formats.tables.travel import LARGEST_MATRIX_FILE
+from tourproof.instances.formats.tsplib import looks_like_tsplib, read_tsplib
+from tourproof.instances.instance import Instance
+from tourproof.instances.rounding import Rounding
 from tourproof.instances.ticks import Number
-from tourproof.instances.tsplib import looks_like_tsplib, read_tsplib
 from tourproof.instances.variants import ending_at, open_ended, with_stops
 
 EXAMPLES = Path(__file__).parent / "examples"

@@ -10,8 +10,8 @@ from tourproof.present.text import number
 from tourproof.validate.report import Report, Visit
 
 if TYPE_CHECKING:
-    from tourproof.hybrid.audit import Audit
-    from tourproof.hybrid.audit.judging import Finding
+    from tourproof.studies.audit import Audit
+    from tourproof.studies.audit.judging import Finding
 
 _PAGE = Path(__file__).with_name("audit_report.html")
 _LEFT, _WIDTH, _ROW = 70, 620, 13

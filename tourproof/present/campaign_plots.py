@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from tourproof.files import FilePath
-from tourproof.hybrid.campaign import Campaign
-from tourproof.hybrid.campaign.references import reaches
-from tourproof.hybrid.campaign.runs import FAILED, RunRecord
-from tourproof.hybrid.campaign.summary import baselines, case_of, deviation, method_labels
 from tourproof.present.figures import COLOURS, figure_for
 from tourproof.present.text import printable
+from tourproof.studies.campaign import Campaign
+from tourproof.studies.campaign.references import reaches
+from tourproof.studies.campaign.runs import FAILED, RunRecord
+from tourproof.studies.campaign.summary import baselines, case_of, deviation, method_labels
 
 _FIRST_SECOND = 1e-3
 

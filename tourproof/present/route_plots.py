@@ -15,8 +15,8 @@ from tourproof.validate.checking import check
 from tourproof.validate.report import Report
 
 if TYPE_CHECKING:
-    from tourproof.hybrid.campaign import Campaign
     from tourproof.hybrid.result import Result
+    from tourproof.studies.campaign import Campaign
 
 _MOST_MAP_LABELS, _MOST_ROW_LABELS, _LONGEST_LABEL = 70, 75, 28
 

@@ -13,9 +13,9 @@ from tourproof.validate.checking import check
 from tourproof.validate.solutions import node_numbers
 
 if TYPE_CHECKING:
-    from tourproof.hybrid.audit import Audit
-    from tourproof.hybrid.campaign import Campaign
     from tourproof.hybrid.result import Result
+    from tourproof.studies.audit import Audit
+    from tourproof.studies.campaign import Campaign
 
 SOLUTION_ENDINGS = (".json", ".csv", ".tour", ".sol", ".txt")
 AUDIT_ENDINGS = (".html", ".csv", ".json", ".md")
@@ -47,8 +47,8 @@ def save(
         instance: The result's instance, which a schedule and a tour need.
         by: What a campaign's rows stand for.
     """
-    from tourproof.hybrid.audit import Audit
     from tourproof.hybrid.result import Result
+    from tourproof.studies.audit import Audit
 
     if isinstance(outcome, Result):
         _save_result(outcome, path, instance)

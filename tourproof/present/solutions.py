@@ -11,12 +11,12 @@ from tourproof.validate.checking import check
 from tourproof.validate.report import Report, Violation
 
 if TYPE_CHECKING:
-    from tourproof.hybrid.catalogue import Record
     from tourproof.hybrid.crosschecking import Crosscheck
     from tourproof.hybrid.describing import Description
     from tourproof.hybrid.explaining import Explanation
     from tourproof.hybrid.result import Confirmation, Result
     from tourproof.hybrid.verifying import Verification
+    from tourproof.library.catalogue import Record
 
 Facts = list[tuple[str, str]]
 

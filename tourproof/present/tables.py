@@ -8,8 +8,8 @@ from tourproof.present.text import aligned, number, printable
 from tourproof.validate.verdicts import STANDING
 
 if TYPE_CHECKING:
-    from tourproof.hybrid.audit import Audit
-    from tourproof.hybrid.campaign import Campaign
+    from tourproof.studies.audit import Audit
+    from tourproof.studies.campaign import Campaign
 
 Table = list[list[object]]
 

@@ -9,12 +9,12 @@ from decimal import Decimal
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, numbered_lines, require_at_most
 from tourproof.instances.arguments import Label
+from tourproof.instances.formats.source import Source, parse_whole
+from tourproof.instances.formats.tables.cells import cell_text, split_line
+from tourproof.instances.formats.tsplib_fields import keyword_of, keywords, section_lines
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
-from tourproof.instances.source import Source, parse_whole
-from tourproof.instances.tables.cells import cell_text, split_line
 from tourproof.instances.ticks import parse_decimal
-from tourproof.instances.tsplib_fields import keyword_of, keywords, section_lines
 
 SOLUTION_FORMAT_VERSION = 1
 LARGEST_SOLUTION = 32 << 20

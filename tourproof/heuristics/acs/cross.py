@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined, kernel, subroutine
 from tourproof.core.network import Network
-from tourproof.heuristics.randomness import Random, shuffle
-from tourproof.heuristics.schedule import Visits, reschedule
+from tourproof.heuristics.shared.randomness import Random, shuffle
+from tourproof.heuristics.shared.schedule import Visits, reschedule
 from tourproof.instances.ticks import IntArray
 
 _WORST = -(1 << 62)

@@ -22,8 +22,8 @@ from tourproof.core.jit import kernel
 from tourproof.core.network import Network, frozen, network_of
 from tourproof.core.settings import between
 from tourproof.heuristics.acs.cross import SEARCH, Hierarchy, improve, refresh, worsen
-from tourproof.heuristics.randomness import choose, seeded
-from tourproof.heuristics.schedule import VISIT
+from tourproof.heuristics.shared.randomness import choose, seeded
+from tourproof.heuristics.shared.schedule import VISIT
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 

@@ -26,7 +26,7 @@ from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.jit import kernel
 from tourproof.core.network import Network, frozen, network_of
 from tourproof.core.settings import above, between
-from tourproof.heuristics.randomness import Random, choose, seeded
+from tourproof.heuristics.shared.randomness import Random, choose, seeded
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import IntArray

@@ -19,9 +19,9 @@ from tourproof.core.network import network_of
 from tourproof.core.settings import between
 from tourproof.heuristics.beam_aco.beam import Beam, Guidance, advance
 from tourproof.heuristics.beam_aco.local_search import improve
-from tourproof.heuristics.compatibility import Incompatible, incompatible_pairs
-from tourproof.heuristics.lateness import LateTour
-from tourproof.heuristics.randomness import seeded
+from tourproof.heuristics.shared.compatibility import Incompatible, incompatible_pairs
+from tourproof.heuristics.shared.lateness import LateTour
+from tourproof.heuristics.shared.randomness import seeded
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import IntArray

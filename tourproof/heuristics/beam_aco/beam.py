@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined, kernel, subroutine
 from tourproof.core.network import Network
-from tourproof.heuristics.randomness import Random, below, choose, uniform
+from tourproof.heuristics.shared.randomness import Random, below, choose, uniform
 from tourproof.instances.ticks import IntArray
 
 UNVISITED = 0xFFFF

@@ -6,9 +6,9 @@ paper, and only for moves whose cost leaves them a chance, which selects the sam
 
 from tourproof.core.jit import inlined, kernel
 from tourproof.core.network import Network
-from tourproof.heuristics.compatibility import Incompatible
-from tourproof.heuristics.lateness import LateTour, after_move, drive
-from tourproof.heuristics.segments import relocate
+from tourproof.heuristics.shared.compatibility import Incompatible
+from tourproof.heuristics.shared.lateness import LateTour, after_move, drive
+from tourproof.heuristics.shared.segments import relocate
 
 
 @kernel

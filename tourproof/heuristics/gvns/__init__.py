@@ -15,11 +15,11 @@ from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.jit import inlined, kernel
 from tourproof.core.network import Network, network_of
 from tourproof.core.settings import between
-from tourproof.heuristics.compatibility import Incompatible, incompatible_pairs
 from tourproof.heuristics.gvns.construction import construct
 from tourproof.heuristics.gvns.neighbourhoods import NEIGHBOURHOODS, best_or_opt, best_two_opt
-from tourproof.heuristics.randomness import Random, below, seeded
-from tourproof.heuristics.segments import (
+from tourproof.heuristics.shared.compatibility import Incompatible, incompatible_pairs
+from tourproof.heuristics.shared.randomness import Random, below, seeded
+from tourproof.heuristics.shared.segments import (
     Timetable,
     copy_path,
     exchange,

@@ -7,9 +7,9 @@ import numpy as np
 from tourproof.core.budget import Pace
 from tourproof.core.jit import inlined, kernel
 from tourproof.core.network import Network
-from tourproof.heuristics.compatibility import Incompatible
-from tourproof.heuristics.lateness import LateTour, after_move, drive
-from tourproof.heuristics.segments import relocate
+from tourproof.heuristics.shared.compatibility import Incompatible
+from tourproof.heuristics.shared.lateness import LateTour, after_move, drive
+from tourproof.heuristics.shared.segments import relocate
 from tourproof.instances.ticks import IntArray
 
 # The paper's order, as (the stop is late, the direction of its move).

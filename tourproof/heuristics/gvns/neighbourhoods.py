@@ -7,8 +7,8 @@ inequality.
 
 from tourproof.core.jit import inlined, subroutine
 from tourproof.core.network import Network
-from tourproof.heuristics.compatibility import Incompatible
-from tourproof.heuristics.segments import Segment, Timetable, joined, replacing, single
+from tourproof.heuristics.shared.compatibility import Incompatible
+from tourproof.heuristics.shared.segments import Segment, Timetable, joined, replacing, single
 
 # In the order of section 3.6.2, as (length of the chain, direction, furthest distance).
 _FAR = 1 << 30

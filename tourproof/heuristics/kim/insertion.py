@@ -16,7 +16,13 @@ from tourproof.core.jit import kernel
 from tourproof.core.network import Network, network_of
 from tourproof.core.settings import between
 from tourproof.heuristics.kim.two_opt import two_opt_sweep
-from tourproof.heuristics.segments import Timetable, fill_timetable, relocate, replacing, single
+from tourproof.heuristics.shared.segments import (
+    Timetable,
+    fill_timetable,
+    relocate,
+    replacing,
+    single,
+)
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import IntArray

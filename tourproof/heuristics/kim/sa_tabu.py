@@ -20,8 +20,14 @@ from tourproof.core.network import Network, network_of
 from tourproof.core.settings import between
 from tourproof.heuristics.kim import insertion
 from tourproof.heuristics.kim.two_opt import two_opt_sweep
-from tourproof.heuristics.randomness import Random, below, seeded, uniform
-from tourproof.heuristics.segments import Timetable, copy_path, fill_timetable, relocate, reverse
+from tourproof.heuristics.shared.randomness import Random, below, seeded, uniform
+from tourproof.heuristics.shared.segments import (
+    Timetable,
+    copy_path,
+    fill_timetable,
+    relocate,
+    reverse,
+)
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import IntArray

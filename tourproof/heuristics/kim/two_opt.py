@@ -2,7 +2,7 @@
 
 from tourproof.core.jit import kernel
 from tourproof.core.network import Network
-from tourproof.heuristics.segments import (
+from tourproof.heuristics.shared.segments import (
     Timetable,
     fill_timetable,
     joined,

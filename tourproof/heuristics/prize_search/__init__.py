@@ -11,10 +11,10 @@ from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.network import frozen, network_of
 from tourproof.core.settings import above, between
 from tourproof.heuristics.prize_search.steps import ROUTE, STATE, Chain, Fleet, Problem, anneal
-from tourproof.heuristics.proximity import proximity_of
-from tourproof.heuristics.randomness import seeded
-from tourproof.heuristics.restarts import run_lengths
-from tourproof.heuristics.schedule import VISIT
+from tourproof.heuristics.shared.proximity import proximity_of
+from tourproof.heuristics.shared.randomness import seeded
+from tourproof.heuristics.shared.restarts import run_lengths
+from tourproof.heuristics.shared.schedule import VISIT
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined, kernel, subroutine
 from tourproof.core.network import Network
-from tourproof.heuristics.proximity import Proximity
-from tourproof.heuristics.randomness import Random, below, uniform
-from tourproof.heuristics.schedule import Visits, cheapest_place, insert, reschedule
+from tourproof.heuristics.shared.proximity import Proximity
+from tourproof.heuristics.shared.randomness import Random, below, uniform
+from tourproof.heuristics.shared.schedule import Visits, cheapest_place, insert, reschedule
 from tourproof.instances.ticks import IntArray
 
 UNSERVED = -1

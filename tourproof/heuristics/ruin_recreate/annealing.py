@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined, kernel, subroutine
 from tourproof.core.network import Network
-from tourproof.heuristics.proximity import Proximity
-from tourproof.heuristics.randomness import below, uniform
 from tourproof.heuristics.ruin_recreate.exchanges import exchange_segments
 from tourproof.heuristics.ruin_recreate.moves import Ruin, Workspace, ruin_and_recreate
 from tourproof.heuristics.ruin_recreate.splicing import splice
-from tourproof.heuristics.schedule import reschedule
+from tourproof.heuristics.shared.proximity import Proximity
+from tourproof.heuristics.shared.randomness import below, uniform
+from tourproof.heuristics.shared.schedule import reschedule
 from tourproof.instances.ticks import IntArray
 
 NO_TOUR = 1 << 62

@@ -5,10 +5,10 @@ Each makes the seed's arc lead to one of its neighbours further along the tour.
 
 from tourproof.core.jit import inlined
 from tourproof.core.network import Network
-from tourproof.heuristics.proximity import Proximity
-from tourproof.heuristics.randomness import below, uniform
 from tourproof.heuristics.ruin_recreate.moves import Workspace, commit
-from tourproof.heuristics.schedule import (
+from tourproof.heuristics.shared.proximity import Proximity
+from tourproof.heuristics.shared.randomness import below, uniform
+from tourproof.heuristics.shared.schedule import (
     cost_and_warp,
     link,
     unsigned,

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined
 from tourproof.core.network import Network
-from tourproof.heuristics.proximity import Proximity
-from tourproof.heuristics.randomness import Random, below, seeded, shuffle, uniform
-from tourproof.heuristics.schedule import (
+from tourproof.heuristics.shared.proximity import Proximity
+from tourproof.heuristics.shared.randomness import Random, below, seeded, shuffle, uniform
+from tourproof.heuristics.shared.schedule import (
     VISIT,
     Visits,
     cheapest_place,

@@ -7,8 +7,6 @@ import numpy as np
 from tourproof.core.budget import Budget, Pace
 from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.network import network_of
-from tourproof.heuristics.proximity import Proximity, proximity_of
-from tourproof.heuristics.restarts import run_lengths
 from tourproof.heuristics.ruin_recreate.annealing import (
     EARLIEST_RETURN,
     LEAST_COST,
@@ -22,6 +20,8 @@ from tourproof.heuristics.ruin_recreate.moves import Ruin, Workspace
 from tourproof.heuristics.ruin_recreate.settings import Settings
 from tourproof.heuristics.ruin_recreate.splicing import splice
 from tourproof.heuristics.ruin_recreate.waiting import anneal_waits
+from tourproof.heuristics.shared.proximity import Proximity, proximity_of
+from tourproof.heuristics.shared.restarts import run_lengths
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import IntArray

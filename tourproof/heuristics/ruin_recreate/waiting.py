@@ -11,8 +11,6 @@ from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined, kernel, subroutine
 from tourproof.core.network import Network
-from tourproof.heuristics.proximity import Proximity
-from tourproof.heuristics.randomness import below, uniform
 from tourproof.heuristics.ruin_recreate.annealing import Chain, cool
 from tourproof.heuristics.ruin_recreate.moves import (
     Ruin,
@@ -22,7 +20,9 @@ from tourproof.heuristics.ruin_recreate.moves import (
     order_removed,
     remove_strings,
 )
-from tourproof.heuristics.schedule import Visits, first_position_open_at, insert, reschedule
+from tourproof.heuristics.shared.proximity import Proximity
+from tourproof.heuristics.shared.randomness import below, uniform
+from tourproof.heuristics.shared.schedule import Visits, first_position_open_at, insert, reschedule
 
 Weights = NDArray[np.float64]
 

@@ -1,0 +1,1 @@
+"""What several heuristics use: schedules, neighbours and randomness."""

@@ -1,0 +1,1 @@
+"""What is known: the catalogue, the papers' claims, and where the classic files are."""

@@ -1,0 +1,1 @@
+"""Many solves: audits, campaigns and the pool of workers that runs them."""

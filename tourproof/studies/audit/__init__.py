@@ -1,0 +1,217 @@
+"""Auditing published results: what holds on these files, under these rules."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from dataclasses import asdict, dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from tourproof.core.budget import available_cores
+from tourproof.errors import InputError, InternalError
+from tourproof.files import FilePath, cache_folder
+from tourproof.hybrid.limits import bytes_of, seconds_of, whole_number
+from tourproof.instances.objective import Objective
+from tourproof.instances.rounding import EXACT, Rounding
+from tourproof.studies.audit.claims import SHIPPED_CLAIMS, Statement, read_statements
+from tourproof.studies.audit.evidence import Inquiry, Problem, inquire
+from tourproof.studies.audit.judging import Case, Finding, finding_for, unmatched
+from tourproof.studies.audit.matching import Matcher
+from tourproof.studies.pool import Failure, in_processes
+from tourproof.validate.checking import check
+from tourproof.validate.claims import Claim
+from tourproof.validate.solutions import read_solution, resolve_labels
+from tourproof.validate.verdicts import VERDICTS
+
+
+@dataclass(frozen=True)
+class Audit:
+    claims: list[Finding]
+    interrupted: bool = False
+
+    @property
+    def totals(self) -> dict[str, int]:
+        counts = Counter(finding.verdict for finding in self.claims)
+        return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
+
+    def as_dict(self) -> dict[str, object]:
+        claims = [asdict(replace(finding, report=None)) for finding in self.claims]
+        for claim in claims:
+            del claim["report"]
+        return {
+            "format_version": 1,
+            "claims": claims,
+            "totals": self.totals,
+            "interrupted": self.interrupted,
+        }
+
+
+def audit(
+    claims: FilePath | Iterable[FilePath] | None = None,
+    instances: FilePath | None = None,
+    *,
+    objective: str | None = None,
+    vehicles: int | None = None,
+    rounding: str | None = None,
+    set_name: str | None = None,
+    time_limit: float = 10.0,
+    seed: int = 0,
+    workers: int | None = None,
+    memory_limit: float | str | None = None,
+    reprove: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Audit:
+    """Judge each claim, and explain those that fail. Ctrl-C judges by what is known so far.
+
+    Args:
+        claims: Files or folders of claims. By default, those of the five papers that ship here.
+        instances: The folder of instance files. By default, the sets that `fetch` has kept.
+        objective: For claims that do not say. So are `vehicles`, `rounding` and `set_name`.
+        time_limit: For each instance that needs a solve.
+        reprove: Use none of the catalogue, and solve for claims with routes too.
+        progress: Called with the number of finished solves, and of all.
+    """
+    if instances is None and not cache_folder().is_dir():
+        raise InputError("give the folder of instances with --instances, or fetch a set first")
+    if rounding not in (None, EXACT):
+        Rounding.named(str(rounding))
+    cores = available_cores() if workers is None else whole_number(workers, "workers", 1)
+    limits = seconds_of(time_limit), whole_number(seed, "the seed", 0), bytes_of(memory_limit)
+    defaults = {
+        "objective": None if objective is None else Objective.named(objective),
+        "vehicles": None
+        if vehicles is None
+        else whole_number(vehicles, "the number of vehicles", 1),
+        "rounding": rounding,
+        "set_name": set_name,
+    }
+    paths = [claims] if isinstance(claims, str | PathLike) else list(claims or [SHIPPED_CLAIMS])
+    matcher = Matcher(cache_folder() if instances is None else instances)
+    problems: dict[tuple[object, ...], Problem] = {}
+    entries: list[Case | Finding] = []
+    for statement in (it for path in paths for it in read_statements(path)):
+        is_guessed = statement.set_hint is not None or statement.solution_file is not None
+        given = {key: it for key, it in defaults.items() if getattr(statement, key) is None}
+        given |= {"objective": defaults["objective"]} if is_guessed and objective else {}
+        statement = replace(statement, **given)  # type: ignore[arg-type]
+        try:
+            entries.append(_case_for(statement, matcher, problems, reprove))
+        except InputError as error:
+            entries.append(unmatched(statement, str(error)))
+    cases = [entry for entry in entries if isinstance(entry, Case)]
+    interrupted = _settle(cases, reprove, cores, *limits, progress)
+    return Audit(
+        [finding_for(it, matcher) if isinstance(it, Case) else it for it in entries], interrupted
+    )
+
+
+def _case_for(
+    statement: Statement,
+    matcher: Matcher,
+    problems: dict[tuple[object, ...], Problem],
+    reprove: bool,
+) -> Case:
+    if statement.error:
+        raise InputError(f"the row cannot be read: {statement.error}")
+    files = matcher.files_for(statement)
+    options: dict[str, Any] = {"stops": statement.stops} if statement.stops else {}
+    if statement.rounding not in (None, EXACT):
+        options["rounding"] = statement.rounding
+    first, solution, number = matcher.read(files[0], **options), None, statement.number
+    if statement.solution_file is not None:
+        solution = read_solution(statement.solution_file, first)
+        number = None if solution.value is None else Claim.of(solution.value)
+    elif statement.routes is not None:
+        solution = resolve_labels(statement.routes, first)
+    objective = first.objective((solution and solution.objective) or statement.objective)
+    vehicles = statement.vehicles or (solution.vehicles if solution else None)
+    if vehicles is None and solution is not None and objective is Objective.PRIZE:
+        vehicles = max(1, len(solution.routes))
+
+    def problem_of(file: Path) -> Problem:
+        instance = matcher.read(file, **options).with_vehicles(vehicles)
+        instance = instance.departing_at(solution.depart if solution else None)
+        key = (
+            file,
+            statement.stops,
+            instance.rounding,
+            instance.departure,
+            objective,
+            instance.vehicles,
+        )
+        if key not in problems:
+            problems[key] = Problem(file, instance, instance.objective(objective))
+            problems[key].learn_cheap_facts(uses_catalogue=not reprove)
+        return problems[key]
+
+    if statement.rounding == EXACT and not first.euclidean:
+        statement = replace(statement, rounding=None)
+    case = Case(statement, [problem_of(file) for file in files], number)
+    if solution is not None:
+        problem, exact = case.problems[0], statement.rounding == EXACT
+        bare, claimed = replace(solution, value=None), number and number.printed
+        case.report = check(
+            problem.instance,
+            bare,
+            objective=objective,
+            vehicles=vehicles,
+            claimed=claimed,
+            exact=exact,
+        )
+        if case.report.feasible and not exact:
+            problem.learn_solution(case.report.value, case.report.routes)
+    return case
+
+
+def _settle(
+    cases: list[Case],
+    reprove: bool,
+    cores: int,
+    time_limit: float,
+    seed: int,
+    memory: int,
+    progress: Callable[[int, int], None] | None,
+) -> bool:
+    """Solve the problems that the cheap facts leave open. True after Ctrl-C."""
+    open_claims: defaultdict[Problem, list[tuple[Claim, bool] | None]] = defaultdict(list)
+    for case in cases:
+        if (case.report is not None and not reprove) or case.statement.rounding == EXACT:
+            continue
+        verdict = case.verdict
+        for problem in case.problems:
+            # A recorded bound comes from a longer run than this one would be.
+            is_open = verdict == "undecided" or (verdict == "attained" and not problem.is_recorded)
+            if is_open and (problem.value is None or problem.value != problem.bound):
+                alone = None if case.claim is None else (case.claim, case.statement.is_bound)
+                open_claims[problem].append(alone if len(case.problems) == 1 else None)
+    if not open_claims or time_limit == 0:
+        return False
+    from tourproof.hybrid.compiling import make_ready
+    from tourproof.hybrid.methods import METHODS
+
+    at_once = min(cores, len(open_claims))
+    share = f"{memory // at_once}B", cores // at_once
+    inquiries = (Inquiry(it, open_claims[it], time_limit, seed, *share) for it in open_claims)
+    try:
+        for objective in {problem.objective for problem in open_claims}:
+            make_ready([METHODS["auto"]], objective)
+        finished: Any = in_processes(inquire, inquiries, at_once)
+        with closing(finished):
+            for count, (inquiry, result) in enumerate(finished, 1):
+                _learn(inquiry.problem, result)
+                if progress is not None:
+                    progress(count, len(open_claims))
+    except KeyboardInterrupt:
+        return True
+    return False
+
+
+def _learn(problem: Problem, result: Any) -> None:
+    if isinstance(result, Failure):
+        if result.is_internal:
+            raise InternalError(f"{problem.file}: {result.cause}")
+        return
+    problem.learn_solution(result.value, result.routes)
+    problem.learn_bound(result.bound, f"proved now, by {result.proved_by}")
+    problem.infeasible = result.status == "infeasible"

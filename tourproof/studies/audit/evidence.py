@@ -1,0 +1,105 @@
+"""What is known about one problem, which several claims may share."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+
+from tourproof.errors import InternalError
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import in_units
+from tourproof.library.catalogue import recorded
+from tourproof.validate.claims import Claim
+from tourproof.validate.verdicts import Evidence, verdict_on, verdict_on_bound
+
+
+@dataclass(eq=False)
+class Problem:
+    file: Path
+    instance: Instance
+    objective: Objective
+    value: Decimal | None = None
+    routes: list[list[int]] = field(default_factory=list)
+    bound: Decimal | None = None
+    bound_source: str = ""
+    infeasible: bool = False
+    is_recorded: bool = False
+
+    @property
+    def evidence(self) -> Evidence:
+        return Evidence.of(self.value, self.bound, self.infeasible)
+
+    def learn_cheap_facts(self, uses_catalogue: bool) -> None:
+        if self.objective is Objective.PRIZE and self.instance.prizes is not None:
+            total = int(self.instance.prizes.values.sum())
+            self.learn_bound(
+                in_units(total, self.instance.value_scale(self.objective)), "all prizes together"
+            )
+        if uses_catalogue and (record := recorded(self.instance, self.objective)):
+            self.is_recorded = True
+            self.learn_solution(record.value, record.routes)
+            self.learn_bound(record.bound, f"recorded, from {record.proved_by}")
+
+    def learn_solution(self, value: Decimal | None, routes: list[list[int]]) -> None:
+        if value is not None and (
+            self.value is None or self.objective.sign * (value - self.value) < 0
+        ):
+            self.value, self.routes = value, routes
+        self._require_consistency()
+
+    def learn_bound(self, bound: Decimal | None, source: str) -> None:
+        if bound is not None and (
+            self.bound is None or self.objective.sign * (bound - self.bound) > 0
+        ):
+            self.bound, self.bound_source = bound, source
+        self._require_consistency()
+
+    def _require_consistency(self) -> None:
+        if (
+            self.value is not None
+            and self.bound is not None
+            and self.objective.sign * (self.value - self.bound) < 0
+        ):
+            raise InternalError(
+                f"{self.file}: a valid solution of {self.value} beats "
+                f"the bound {self.bound} ({self.bound_source})"
+            )
+
+
+@dataclass(frozen=True)
+class Inquiry:
+    """A solve that may stop once every claim has fallen. None for a claim means "never"."""
+
+    problem: Problem
+    claims: list[tuple[Claim, bool] | None]
+    time_limit: float
+    seed: int
+    memory_limit: str
+    workers: int
+
+    def is_settled(self, value: Decimal | None, bound: Decimal | None) -> bool:
+        evidence, objective = Evidence.of(value, bound), self.problem.objective
+        for claim in self.claims:
+            if claim is None:
+                return False
+            if claim[1] and verdict_on_bound(claim[0], evidence, objective) == "undecided":
+                return False
+            # An impossible value is followed up, since explanations need the optimum.
+            if not claim[1] and verdict_on(claim[0], evidence, objective) != "improved":
+                return False
+        return True
+
+
+def inquire(inquiry: Inquiry) -> object:
+    from tourproof.hybrid.compiling import make_ready
+    from tourproof.hybrid.methods import METHODS
+    from tourproof.hybrid.solving import Solve
+
+    problem = inquiry.problem
+    make_ready([METHODS["auto"]], problem.objective)
+    solve = Solve(
+        problem.instance, problem.objective, seed=inquiry.seed, start=problem.routes or None
+    )
+    return solve.run(
+        inquiry.time_limit, inquiry.workers, inquiry.memory_limit, None, inquiry.is_settled
+    )

@@ -1,0 +1,82 @@
+"""Finding the instances that a claim is about."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+
+from tourproof.errors import InputError, quoted
+from tourproof.files import FilePath
+from tourproof.instances.instance import Instance
+from tourproof.instances.names import CLASSIC_SETS, InstanceFolder, class_size, name_key
+from tourproof.instances.objective import Objective
+from tourproof.instances.reading import read
+from tourproof.studies.audit.claims import Statement
+
+
+class Matcher:
+    def __init__(self, folder: FilePath) -> None:
+        self._folder = InstanceFolder(folder)
+        self.read: Callable[..., Instance] = lru_cache(maxsize=None)(read)
+
+    def shown(self, file: Path) -> str:
+        return file.relative_to(self._folder.root).as_posix()
+
+    def files_for(self, statement: Statement) -> list[Path]:
+        """One file, or a whole class. Raises InputError to say why there is no match."""
+        name, set_name = statement.instance, statement.set_name
+        if "/" in name and not set_name:
+            set_name, name = name.split("/")[-2:]
+        named = self._folder.files_named(name, set_name)
+        # A solution file's name is often the instance's, followed by a value.
+        while statement.solution_file and not named and "." in name:
+            name = name.rpartition(".")[0]
+            named = self._folder.files_named(name, set_name)
+        if named:
+            return [self._one_of(named, name, statement)]
+        if (size := class_size(name)) and statement.routes is None:
+            members: dict[str, list[Path]] = {}
+            for file in self._folder.files_of_class(name, set_name):
+                members.setdefault(name_key(file.name), []).append(file)
+            if len(members) >= size:
+                return [self._one_of(files, files[0].stem, statement) for files in members.values()]
+            if members:
+                raise InputError(
+                    f"the class is incomplete: {len(members)} of its {size} files are here"
+                )
+        where = f" in the set {quoted(set_name)}" if set_name else ""
+        raise InputError(f"no instance or class of this name was found{where}")
+
+    def _one_of(self, files: list[Path], name: str, statement: Statement) -> Path:
+        if len(files) == 1:
+            return files[0]
+        # A bare name such as rc204.1 is how papers spell either set's file, so it decides nothing.
+        is_distinctive = name.casefold() != name_key(name)
+        is_tour = statement.solution_file is not None and statement.solution_file.suffix == ".tour"
+        hinted = self._folder.files_named(name, statement.set_hint) if statement.set_hint else []
+        wants_prize = statement.objective is Objective.PRIZE
+        tests: list[Callable[[Path], bool]] = [
+            lambda file: file in hinted,
+            self._is_readable,
+            lambda file: (
+                not statement.objective
+                or (self.read(file).default_objective is Objective.PRIZE) == wants_prize
+            ),
+            lambda file: is_tour and self.read(file).labels[0] == 1,
+            lambda file: is_distinctive and name == file.name,
+            lambda file: file.parent.name in CLASSIC_SETS,
+            lambda file: is_distinctive and name == file.stem,
+        ]
+        for test in tests:
+            files = [file for file in files if test(file)] or files
+        if len(files) > 1 and len({self.read(file).fingerprint for file in files}) > 1:
+            choices = " and ".join(self.shown(file) for file in files)
+            raise InputError(
+                f"the name fits {choices}; say which in a column named set, or with --set"
+            )
+        return files[0]
+
+    def _is_readable(self, file: Path) -> bool:
+        try:
+            return self.read(file) is not None
+        except InputError:
+            return False

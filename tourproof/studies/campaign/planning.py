@@ -1,0 +1,64 @@
+"""From a campaign's lists to its runs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from tourproof.errors import InputError
+from tourproof.hybrid.methods import METHODS, Kind, method_named
+from tourproof.instances.objective import Objective
+from tourproof.studies.campaign.references import Reference, References, threshold
+from tourproof.studies.campaign.runs import Request
+
+
+@dataclass(frozen=True)
+class Plan:
+    """With no objectives, each instance has its default."""
+
+    objectives: Sequence[Objective]
+    fleets: Sequence[int]
+    methods: Sequence[str]
+    seeds: Sequence[int]
+    options: Mapping[str, Any]
+    references: References
+    stops_at_reference: bool
+    needs_reference: bool
+
+    def __post_init__(self) -> None:
+        for method in map(method_named, self.methods):
+            if self.objectives and not set(self.objectives) & set(method.modules):
+                able = [it.name for it in METHODS.values() if self.objectives[0] in it.modules]
+                raise InputError(
+                    f"{method.name} does not support {self.objectives[0]}. "
+                    f"These methods do: {', '.join(able)}"
+                )
+            # Settings that no run could take are a mistake in the command, not a failed run.
+            tuned = method if method.kind is Kind.HEURISTIC else method_named(self._feeder())
+            for objective in set(self.objectives) & set(tuned.modules):
+                if self.options.get("settings"):
+                    tuned.settings(objective, self.options["settings"])
+
+    def _feeder(self) -> str:
+        name = self.options.get("warm_start")
+        return "search" if name in (None, "none") else str(name)
+
+    def requests(
+        self, file: Path, default: Objective
+    ) -> Iterator[tuple[Request, Reference | None]]:
+        name = f"{file.absolute().parent.name}/{file.name}"
+        for objective, method in product(self.objectives or [default], self.methods):
+            if self.objectives and objective not in METHODS[method].modules:
+                continue
+            for vehicles in self.fleets if objective is Objective.PRIZE else [1]:
+                reference = self.references.find(file, objective, vehicles)
+                if self.needs_reference and reference is None:
+                    continue
+                options = {key: value for key, value in self.options.items() if value is not None}
+                if METHODS[method].kind is Kind.HEURISTIC:
+                    options.pop("warm_start", None)
+                if self.stops_at_reference and reference is not None:
+                    options["target"] = str(threshold(reference.value, objective))
+                for seed in self.seeds:
+                    yield Request(name, objective.value, vehicles, method, seed, options), reference
