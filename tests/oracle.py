@@ -5,6 +5,7 @@ import os
 import random
 from decimal import Decimal
 
+import numpy as np
 from hypothesis import strategies
 
 import tourproof as tp
@@ -12,6 +13,7 @@ from tourproof.core.budget import Budget
 from tourproof.core.incumbent import Incumbent
 from tourproof.hybrid.methods import METHODS
 from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import NEVER, Ticks
 
 # Set TOURPROOF_EFFORT=20 for a long soundness run.
 EFFORT = float(os.environ.get("TOURPROOF_EFFORT", 1))
@@ -74,6 +76,28 @@ def random_instance(seed, least=0, most=7, prizes=False):
     )
 
 
+def extreme_instance(seed, least=0, most=7, prizes=False):
+    """The same kinds, with forbidden arcs, windows far from time zero, and huge prizes."""
+    instance, draw = random_instance(seed, least, most, prizes), random.Random(seed + 1)
+    size, share = instance.size, draw.choice([0, 0.1, 0.3])
+    instance = instance.forbidding(
+        [[draw.random() < share for _ in range(size)] for _ in range(size)]
+    )
+    shift = draw.choice([0, 1_700_000_000_000, 2**53 + 1, 2**58, -draw.randint(1, 10**8)])
+    opens = instance.opens + shift
+    closes = np.where(instance.closes == NEVER, NEVER, instance.closes + shift)
+    if shift > 0 and draw.random() < 0.3:
+        opens[0] = instance.opens[0]
+    instance = instance.replaced(opens=opens, closes=closes)
+    if shift >= 2**53:
+        # Larger weights would leave 64 bits, and are refused.
+        instance = instance.replaced(wait_weights=Ticks(instance.wait_weights.values % 2, 0))
+    if prizes and draw.random() < 0.5:
+        huge = [0] + [draw.choice([0, 2**53, 2**54]) + draw.randint(0, 9) for _ in range(size - 1)]
+        instance = instance.replaced(prizes=Ticks(np.array(huge), 0))
+    return instance
+
+
 class Oracle:
     """Values are in ticks."""
 
@@ -81,13 +105,15 @@ class Oracle:
         self.times, self.costs = instance.times.tolist(), instance.costs.tolist()
         self.opens, self.closes = instance.opens.tolist(), instance.closes.tolist()
         self.instance, self.stops = instance, range(1, instance.size)
+        arcs = [] if instance.forbidden is None else np.argwhere(instance.forbidden).tolist()
+        self.forbidden = set(map(tuple, arcs))
 
     def starts(self, route, departure=None):
         """None if the route is late anywhere."""
         starts = [self.opens[0] if departure is None else departure]
         for origin, stop in itertools.pairwise([0, *route, 0]):
             starts.append(max(starts[-1] + self.times[origin][stop], self.opens[stop]))
-            if starts[-1] > self.closes[stop]:
+            if starts[-1] > self.closes[stop] or (origin, stop) in self.forbidden:
                 return None
         return starts
 

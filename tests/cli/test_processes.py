@@ -114,7 +114,7 @@ def run_caller(copy, **environment):
 
 def test_changing_a_shared_kernel_invalidates_its_callers(copy):
     assert [run_caller(copy), run_caller(copy)] == [["0", "0"], ["0", "1"]]
-    shared = copy / "heuristics/randomness.py"
+    shared = copy / "heuristics/shared/randomness.py"
     shared.write_text(shared.read_text().replace("* limit)", "* limit) + 40"))
     assert run_caller(copy) == ["40", "0"]
 

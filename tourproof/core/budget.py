@@ -3,13 +3,14 @@
 import math
 import os
 import threading
-import time
 from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import TypeVar, cast
+
+from tourproof.core.clock import now
 
 Outcome = TypeVar("Outcome")
 
@@ -42,7 +43,7 @@ def machine_memory() -> int:
 
 @dataclass(frozen=True)
 class Budget:
-    """`deadline` is on the monotonic clock, and `memory` is bytes for a method's own tables."""
+    """`deadline` is a time of `clock.now`, and `memory` is bytes for a method's own tables."""
 
     deadline: float = math.inf
     workers: int = 1
@@ -52,17 +53,17 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self.deadline - now())
 
     @property
     def spent(self) -> bool:
-        return self.stop.is_set() or time.monotonic() >= self.deadline
+        return self.stop.is_set() or now() >= self.deadline
 
 
 def finished_by(steps: Generator[None, None, Outcome], deadline: float) -> Outcome | None:
     """What the steps come to, or None if the deadline comes first."""
     try:
-        while time.monotonic() < deadline:
+        while now() < deadline:
             next(steps)
     except StopIteration as end:
         return cast(Outcome, end.value)
@@ -82,11 +83,11 @@ class Pace:
         self._started = 0.0
 
     def __enter__(self) -> int:
-        self._started = time.monotonic()
+        self._started = now()
         return self.units
 
     def __exit__(self, *exception: object) -> None:
-        elapsed = time.monotonic() - self._started
+        elapsed = now() - self._started
         if elapsed < SLICE_SECONDS / 2:
             self.units = min(2 * self.units, 1 << 22)
         elif elapsed > 2 * SLICE_SECONDS:

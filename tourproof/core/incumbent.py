@@ -1,11 +1,11 @@
 """The best tour and the best bound of a run, shared by all its methods."""
 
 import threading
-import time
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from tourproof.core.clock import now
 from tourproof.errors import InternalError
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
@@ -51,7 +51,7 @@ class Incumbent:
     ) -> None:
         self.standing = Standing()
         self.history: list[tuple[float, int | None, int | None]] = []
-        """The monotonic time, value and bound after each change."""
+        """The time, value and bound after each change."""
         self.gave_up: str | None = None
         """Why a method ended early without a proof, if one did."""
         self._instance, self._objective, self._on_change = instance, objective, on_change
@@ -98,6 +98,6 @@ class Incumbent:
                 f"but {standing.finder} found a valid tour of value {self.in_units(value)}"
             )
         if (value, bound) != (self.standing.value, self.standing.bound):
-            self.history.append((time.monotonic(), value, bound))
+            self.history.append((now(), value, bound))
         self.standing = standing
         self._on_change(standing)

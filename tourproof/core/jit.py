@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -13,7 +14,11 @@ from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_CORE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parent.parent
+# The import rules let a kernel call only into these packages.
+_IMPORT = re.compile(
+    r"^from tourproof\.((?:core|heuristics|models)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE
+)
 # Kernels allocate nothing, so they can do without reference counts, which are slow.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
@@ -23,7 +28,7 @@ def kernel(function: Function) -> Function:
     dispatcher = numba.njit(**_OPTIONS)(function)
     # numba raises where it finds no folder to write to; then each process compiles afresh.
     with suppress(RuntimeError, OSError):
-        dispatcher._cache = _LayerCache(function)
+        dispatcher._cache = _ImportAwareCache(function)
     return cast(Function, dispatcher)
 
 
@@ -38,16 +43,12 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
-class _LayerCache(FunctionCache):  # type: ignore[misc]
+class _ImportAwareCache(FunctionCache):  # type: ignore[misc]
     """numba stamps its cache with a function's own file, and so misses a changed callee."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        source = Path(inspect.getfile(function)).resolve()
-        layers = (folder for folder in source.parents if folder.parent == _CORE.parent)
-        # The import rules let a kernel call only its own layer and this one.
-        stamp = _digest(next(layers, source.parent)), _digest(_CORE)
-        self._cache_file._source_stamp = stamp
+        self._cache_file._source_stamp = _stamp(Path(inspect.getfile(function)).resolve())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -64,8 +65,26 @@ class _LayerCache(FunctionCache):  # type: ignore[misc]
 
 
 @cache
-def _digest(folder: Path) -> str:
-    digest = hashlib.sha256()
-    for source in sorted(folder.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()
+def _stamp(source: Path) -> str:
+    """A digest of the file and of all that it imports, directly or not."""
+    reached, waiting = {source}, [source]
+    while waiting:
+        new = _read(waiting.pop())[1] - reached
+        reached |= new
+        waiting += new
+    return hashlib.sha256(b"".join(sorted(_read(file)[0] for file in reached))).hexdigest()
+
+
+@cache
+def _read(source: Path) -> tuple[bytes, set[Path]]:
+    """The file's digest, and the files that it imports."""
+    text = source.read_text(encoding="utf-8")
+    imported: set[Path] = set()
+    for module, names in _IMPORT.findall(text):
+        place = _PACKAGE.joinpath(*module.split("."))
+        if place.is_dir():
+            inside = [place / f"{name}.py" for name in ("__init__", *re.findall(r"\w+", names))]
+            imported.update(file for file in inside if file.is_file())
+        else:
+            imported.add(place.with_suffix(".py"))
+    return hashlib.sha256(text.encode()).digest(), imported

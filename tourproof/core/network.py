@@ -12,7 +12,8 @@ from tourproof.instances.ticks import IntArray
 class Network(NamedTuple):
     """Read-only and contiguous, since numba compiles each kind of array separately.
 
-    Windows are cut to the hours in which a tour can be on the road, so all are finite.
+    Windows are cut to the hours in which a tour can be on the road, so all are finite. A
+    forbidden arc takes so long that it is late whenever it is driven, so no kernel needs a mask.
     """
 
     times: IntArray
@@ -29,13 +30,16 @@ def network_of(instance: Instance, objective: Objective, last_departure: int = 0
     opens = np.clip(instance.opens[0], instance.opens, instance.closes)
     # A tour that serves as early as possible is back by then, in any order.
     horizon = max(opens.max(), last_departure) + instance.times.max(axis=1).sum()
-    times = frozen(instance.times)
+    closes, times = np.minimum(instance.closes, horizon), instance.times
+    if instance.forbidden is not None:
+        times = np.where(instance.forbidden, np.maximum(closes - opens[:, None] + 1, 0), times)
+    times = frozen(times)
     by_cost = objective is Objective.TRAVEL and instance.costs is not instance.times
     return Network(
         times=times,
         costs=frozen(instance.costs) if by_cost else times,
         opens=frozen(opens),
-        closes=frozen(np.minimum(instance.closes, horizon)),
+        closes=frozen(closes),
     )
 
 

@@ -1,12 +1,12 @@
 """What may follow a proof: a second one, an explanation, or less travel for the same prize."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from tourproof.core.budget import Budget
+from tourproof.core.clock import now
 from tourproof.core.incumbent import INFEASIBLE, Incumbent
 from tourproof.errors import InternalError
 from tourproof.hybrid.compiling import make_ready
@@ -24,7 +24,7 @@ _POLISHING_STEPS_PER_STOP = 200
 def _run_phase(run: Run, steps_of: Callable[[Run], Any], most_seconds: float = math.inf) -> None:
     """A further phase on one lane, within the run's deadline."""
     seconds = min(max(run.budget.seconds_left, min(_LEAST_SECONDS, most_seconds)), most_seconds)
-    budget = Budget(time.monotonic() + seconds, run.budget.workers, run.budget.memory)
+    budget = Budget(now() + seconds, run.budget.workers, run.budget.memory)
     # A closed incumbent sets the first phase's stop, not this one's.
     if run_lanes([steps_of(replace(run, budget=budget))], budget):
         raise KeyboardInterrupt

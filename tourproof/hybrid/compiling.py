@@ -1,7 +1,6 @@
 """Getting kernels ready before the clock matters, and saying so when that means compiling."""
 
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from tourproof.core.budget import Budget
+from tourproof.core.clock import now
 from tourproof.core.incumbent import Incumbent
 from tourproof.hybrid.explaining import Conflicts
 from tourproof.hybrid.methods import METHODS, Kind, Method
@@ -29,10 +29,10 @@ def make_ready(methods: list[Method], objective: Objective) -> float:
     seconds = 0.0
     for method in methods:
         if (method.name, objective) not in _ready:
-            started = time.monotonic()
+            started = now()
             with _watching_the_compiler() as compiled:
                 _rehearse(method, objective)
-            seconds += (time.monotonic() - started) * bool(compiled)
+            seconds += (now() - started) * bool(compiled)
             _ready.add((method.name, objective))
     return seconds
 

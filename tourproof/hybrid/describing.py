@@ -1,6 +1,5 @@
 """What kind of instance this is."""
 
-import time
 from collections.abc import Generator
 from dataclasses import asdict, dataclass
 from decimal import Decimal
@@ -8,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from tourproof.core.budget import finished_by
+from tourproof.core.clock import now
 from tourproof.core.network import Network, network_of
 from tourproof.hybrid.limits import seconds_of
 from tourproof.instances.instance import Instance
@@ -67,7 +67,7 @@ def describe(
     instance = instance.with_vehicles(vehicles)
     goal, seconds = instance.objective(objective), seconds_of(time_limit)
     make_ready([METHODS["labelling"]], Objective.TRAVEL)
-    deadline = time.monotonic() + seconds
+    deadline = now() + seconds
     between = instance.times[1:, 1:]
     widths = np.sort((instance.closes - instance.opens)[1:][instance.closes[1:] != NEVER])
     places = {"least": 0, "median": len(widths) // 2, "greatest": -1}

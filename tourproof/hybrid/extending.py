@@ -1,9 +1,9 @@
 """A CP-SAT model for users to add their own constraints to."""
 
-import time
 from typing import TYPE_CHECKING, Any
 
 from tourproof.core.budget import finished
+from tourproof.core.clock import now
 from tourproof.core.incumbent import Incumbent
 from tourproof.errors import InputError
 from tourproof.hybrid.lanes import run_lanes
@@ -47,7 +47,7 @@ def solve_model(
 
     if problem := model.model.validate():
         raise InputError(f"the model is not valid: {problem}")
-    started, instance, objective = time.monotonic(), model.instance, model.objective
+    started, instance, objective = now(), model.instance, model.objective
     budget = budget_for(seconds_of(time_limit), workers, None, None)
     run = Run(
         instance,

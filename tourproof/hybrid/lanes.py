@@ -1,12 +1,12 @@
 """Running methods: side by side in threads, or by turns in one."""
 
 import threading
-import time
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import Any
 
 from tourproof.core.budget import Budget
+from tourproof.core.clock import now
 from tourproof.core.incumbent import Steps
 
 # How long a stopped thread may take to notice. One that takes longer is left to end by itself.
@@ -46,10 +46,10 @@ def run_lanes(lanes: Iterable[Steps], budget: Budget) -> bool:
     except KeyboardInterrupt:
         interrupted = True
     budget.stop.set()
-    grace_ends = time.monotonic() + _GRACE_SECONDS
+    grace_ends = now() + _GRACE_SECONDS
     try:
         for _ in waiting:
-            finished.acquire(timeout=max(0, grace_ends - time.monotonic()))
+            finished.acquire(timeout=max(0, grace_ends - now()))
     except KeyboardInterrupt:
         interrupted = True
     for failure in failures:
@@ -71,7 +71,7 @@ def by_turns(main: Steps, side: Steps, side_share: Callable[[], float]) -> Steps
     """Run `main` to its end, giving `side` that many seconds for each of its own."""
     credit, has_side = 0.0, True
     while True:
-        started = time.monotonic()
+        started = now()
         is_side = has_side and credit > 0
         try:
             next(side if is_side else main)
@@ -79,5 +79,5 @@ def by_turns(main: Steps, side: Steps, side_share: Callable[[], float]) -> Steps
             if not is_side:
                 return
             has_side = False
-        credit += (time.monotonic() - started) * (-1 if is_side else side_share())
+        credit += (now() - started) * (-1 if is_side else side_share())
         yield

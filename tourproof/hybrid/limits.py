@@ -2,13 +2,13 @@
 
 import math
 import re
-import time
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from tourproof.core.budget import Budget, available_cores, machine_memory
+from tourproof.core.clock import now
 from tourproof.errors import InputError, quoted
 
 _MEMORY = re.compile(r"(\d{1,15}(?:\.\d+)?|\.\d+)\s*(?:([kmgt])i?)?(b)?", re.IGNORECASE | re.ASCII)
@@ -50,7 +50,7 @@ def budget_for(
     seconds: float, workers: int | None, memory_limit: float | str | None, iterations: int | None
 ) -> Budget:
     return Budget(
-        deadline=time.monotonic() + seconds if seconds < 1e9 else math.inf,
+        deadline=now() + seconds if seconds < 1e9 else math.inf,
         workers=available_cores()
         if workers is None
         else whole_number(workers, "workers", 1, _MOST_WORKERS),

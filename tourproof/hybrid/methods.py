@@ -9,7 +9,8 @@ from typing import Any
 
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import Incumbent, Steps
-from tourproof.errors import InputError, quoted
+from tourproof.errors import InputError, InternalError, quoted
+from tourproof.instances.features import Feature
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 
@@ -30,13 +31,14 @@ class Method:
     kind: Kind
     modules: Mapping[Objective, str]
     proves: bool = False
-    takes_fleet: bool = True
+    features: frozenset[Feature] = frozenset({Feature.FORBIDDEN_ARCS})
+    """What it supports. `Network` gives every method forbidden arcs."""
     is_random: bool = True
     """Whether more workers help, each with a seed of its own."""
     uses_ortools: bool = False
 
     def supports(self, instance: Instance, objective: Objective) -> bool:
-        return objective in self.modules and (self.takes_fleet or instance.vehicles == 1)
+        return objective in self.modules and instance.features <= self.features
 
     def start(
         self,
@@ -48,6 +50,8 @@ class Method:
         settings: Any = None,
     ) -> Steps:
         """The incumbent holds the start, if there is one, and receives what the method finds."""
+        if not self.supports(instance, objective):
+            raise InternalError(f"{self.name} was started on a problem that it does not support")
         module = importlib.import_module(self.modules[objective])
         # A name would let a method recognise a benchmark file.
         nameless = instance.replaced(name="")
@@ -96,27 +100,38 @@ _RUIN_RECREATE = _at("heuristics.ruin_recreate", *_TOURS) | _at("heuristics.priz
 _ACS = _at("heuristics.acs.tours", TRAVEL, WEIGHTED_WAIT) | _at("heuristics.acs.prizes", PRIZE)
 _LABELLING = _at("models.labelling", TRAVEL, MAKESPAN, DURATION, PRIZE)
 _ROUTING = _at("models.routing", TRAVEL, MAKESPAN, DURATION, PRIZE)
+_WITH_FLEET = frozenset({Feature.FORBIDDEN_ARCS, Feature.FLEET})
 
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", Kind.AUTO, _RUIN_RECREATE, proves=True),
-        Method("search", Kind.HEURISTIC, _RUIN_RECREATE),
-        Method("ruin-recreate", Kind.HEURISTIC, _RUIN_RECREATE),
+        Method("auto", Kind.AUTO, _RUIN_RECREATE, proves=True, features=_WITH_FLEET),
+        Method("search", Kind.HEURISTIC, _RUIN_RECREATE, features=_WITH_FLEET),
+        Method("ruin-recreate", Kind.HEURISTIC, _RUIN_RECREATE, features=_WITH_FLEET),
         Method("gvns", Kind.HEURISTIC, _at("heuristics.gvns", TRAVEL, MAKESPAN)),
         Method("beam-aco", Kind.HEURISTIC, _at("heuristics.beam_aco", TRAVEL, MAKESPAN)),
         Method("sa-tabu", Kind.HEURISTIC, _at("heuristics.kim.sa_tabu", TRAVEL)),
         Method(
             "insertion", Kind.HEURISTIC, _at("heuristics.kim.insertion", TRAVEL), is_random=False
         ),
-        Method("acs", Kind.HEURISTIC, _ACS),
+        Method("acs", Kind.HEURISTIC, _ACS, features=_WITH_FLEET),
         Method(
-            "cpsat", Kind.MODEL, _at("models.cpsat", *Objective), proves=True, uses_ortools=True
+            "cpsat",
+            Kind.MODEL,
+            _at("models.cpsat", *Objective),
+            proves=True,
+            features=_WITH_FLEET,
+            uses_ortools=True,
         ),
-        Method("routing", Kind.MODEL, _ROUTING, uses_ortools=True),
-        Method("labelling", Kind.MODEL, _LABELLING, proves=True, takes_fleet=False),
+        Method("routing", Kind.MODEL, _ROUTING, features=_WITH_FLEET, uses_ortools=True),
+        Method("labelling", Kind.MODEL, _LABELLING, proves=True),
     )
 }
+
+# Only `auto` runs this: it bounds a fleet's prize, but seldom proves it.
+FLEET_BOUND = Method(
+    "labelling", Kind.MODEL, _at("models.labelling", PRIZE), proves=True, features=_WITH_FLEET
+)
 
 
 def method_named(name: str) -> Method:
@@ -128,10 +143,11 @@ def method_named(name: str) -> Method:
 def method_for(name: str, instance: Instance, objective: Objective) -> Method:
     method = method_named(name)
     if not method.supports(instance, objective):
-        fleet = " with several vehicles" if objective in method.modules else ""
+        lacking = " or ".join(sorted(instance.features - method.features))
+        extra = f" with {lacking}" if objective in method.modules else ""
         others = ", ".join(it.name for it in METHODS.values() if it.supports(instance, objective))
         raise InputError(
-            f"{name} does not support {objective}{fleet}. These methods do: {others}. "
+            f"{name} does not support {objective}{extra}. These methods do: {others}. "
             f"{name} supports {', '.join(method.modules)}"
         )
     return method

@@ -1,6 +1,5 @@
 """What each core does during a solve."""
 
-import time
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -9,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from tourproof.core.budget import Budget
+from tourproof.core.clock import now
 from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.hybrid.explaining import Conflicts
 from tourproof.hybrid.lanes import by_turns, until
-from tourproof.hybrid.methods import METHODS, Kind, Method
+from tourproof.hybrid.methods import FLEET_BOUND, METHODS, Kind, Method
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 
@@ -31,12 +31,12 @@ class Run:
     budget: Budget
     seed: int
     incumbent: Incumbent
-    started: float = field(default_factory=time.monotonic)
+    started: float = field(default_factory=now)
     conflicts: Conflicts | None = None
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self.started
+        return now() - self.started
 
     def steps(self, method: Method, lane: int = 0, settings: Any = None, **limits: Any) -> Steps:
         """A method on one core, with the run's own seed in lane 0."""
@@ -72,12 +72,12 @@ def lanes_for(run: Run, method: Method, feeder: Method | None, settings: Any) ->
 def _warm_started(run: Run, method: Method, feeder: Method | None, settings: Any) -> Steps:
     """The heuristic gets up to a quarter of the time, and less once it has stalled."""
     if feeder is not None:
-        ends = time.monotonic() + min(run.budget.seconds_left / 4, 60.0)
+        ends = now() + min(run.budget.seconds_left / 4, 60.0)
         warming: Any = run.steps(feeder, 0, settings, deadline=ends)
 
         def is_warm() -> bool:
-            if time.monotonic() > ends or run.budget.iterations:
-                return time.monotonic() > ends
+            if now() > ends or run.budget.iterations:
+                return now() > ends
             return run.has_stalled(5 if run.incumbent.value is not None else 50)
 
         with closing(warming):
@@ -110,8 +110,9 @@ def _proving(run: Run, lane: int, provers: int, search: Steps) -> Steps:
         is_needed = run.incumbent.value is None or run.objective is Objective.PRIZE
         return 1.0 if is_needed or not run.has_stalled(4) else _STALLED_SHARE
 
-    labelling, memory = METHODS["labelling"], run.budget.memory // provers
-    can_label = run.objective in labelling.modules
+    labelling = FLEET_BOUND if run.instance.vehicles > 1 else METHODS["labelling"]
+    memory = run.budget.memory // provers
+    can_label = labelling.supports(run.instance, run.objective)
     # Only tours offer a second course for labelling, from the other end.
     labels = can_label and (lane == 0 or run.objective is not Objective.PRIZE)
     passes = run.steps(labelling, lane, memory=memory) if labels else iter(())

@@ -1,9 +1,9 @@
 """What a solve returns."""
 
-import time
 from dataclasses import asdict, dataclass, field, replace
 from decimal import Decimal
 
+from tourproof.core.clock import now
 from tourproof.hybrid.explaining import Explanation
 from tourproof.hybrid.plans import Run
 from tourproof.instances.arguments import Label
@@ -109,7 +109,7 @@ def result_of(run: Run, method: str, started: float, reason: str | None) -> Resu
         bound=units(standing.bound),
         routes=routes,
         labels=list(instance.labels),
-        seconds=time.monotonic() - started,
+        seconds=now() - started,
         seconds_to_best=None
         if standing.value is None or found is None
         else max(0.0, found - started),

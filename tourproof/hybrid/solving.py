@@ -2,12 +2,12 @@
 
 import math
 import os
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from tourproof.core.clock import now
 from tourproof.core.incumbent import Incumbent, Standing
 from tourproof.errors import InputError
 from tourproof.files import FilePath
@@ -102,7 +102,7 @@ class Solve:
         seed: int = 0,
         start: Routes | FilePath | None = None,
     ) -> None:
-        self._started = time.monotonic()
+        self._started = now()
         self._instance, self._objective = instance, objective
         # Hashing a large matrix takes a while, which belongs inside the time limit.
         self.fingerprint = instance.fingerprint
@@ -150,14 +150,14 @@ class Solve:
             if self._start is not None:
                 incumbent.offer(self._start, "start")
             self._started += make_ready([it for it in (self._feeder, method) if it], objective)
-            left = max(seconds - (time.monotonic() - self._started), min(seconds, LEAST_SECONDS))
+            left = max(seconds - (now() - self._started), min(seconds, LEAST_SECONDS))
             # Loading has used time and memory, so both are measured again.
             run.budget = replace(
                 budget_for(left, workers, memory_limit, iterations), stop=budget.stop
             )
             self._prepare(run)
             if not budget.stop.is_set():
-                run.started = time.monotonic()
+                run.started = now()
                 if run_lanes(lanes_for(run, method, self._feeder, self._settings), run.budget):
                     raise KeyboardInterrupt
             is_searching = (self._feeder or method).modules is METHODS["search"].modules
@@ -176,7 +176,7 @@ class Solve:
                 result = replace(result, explanation=explanation_of(run))
         except KeyboardInterrupt:
             result = replace(result, stop_reason="interrupted")
-        return replace(result, seconds=time.monotonic() - self._started)
+        return replace(result, seconds=now() - self._started)
 
     def _prepare(self, run: Run) -> None:
         from tourproof.models import simple_bounds

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tourproof.errors import InputError, quoted
 from tourproof.instances.arguments import (
@@ -21,6 +22,7 @@ from tourproof.instances.arguments import (
 )
 from tourproof.instances.arrays import to_ticks
 from tourproof.instances.clock import Clock, parse_time_of_day
+from tourproof.instances.features import Feature
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding, euclidean_distances
 from tourproof.instances.ticks import (
@@ -57,6 +59,8 @@ class Instance:
 
     times: IntArray
     costs: IntArray
+    forbidden: NDArray[np.bool_] | None
+    """The arcs that no route may use, if there are any. Their times and costs are 0."""
     opens: IntArray
     closes: IntArray
     service: IntArray
@@ -124,6 +128,7 @@ class Instance:
         self._set(
             times=times,
             costs=cost_matrix,
+            forbidden=None,
             opens=limits[:, 0].copy(),
             closes=limits[:, 1].copy(),
             service=service_times,
@@ -228,6 +233,15 @@ class Instance:
         travel = self.times[1:, 1:] - self.service[1:, None]
         return np.array_equal(travel, travel.T)
 
+    @property
+    def features(self) -> frozenset[Feature]:
+        """What a method must support to solve this instance."""
+        in_use = {
+            Feature.FLEET: self.vehicles > 1,
+            Feature.FORBIDDEN_ARCS: self.forbidden is not None,
+        }
+        return frozenset(feature for feature, is_used in in_use.items() if is_used)
+
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the numbers alone, so it survives renaming and reformatting."""
@@ -239,6 +253,8 @@ class Instance:
                 arrays.append(np.append(weights.values, weights.decimals))
         for array in arrays:
             digest.update(np.ascontiguousarray(array, "<i8").data)
+        if self.forbidden is not None:
+            digest.update(b"forbidden" + np.packbits(self.forbidden).tobytes())
         return digest.hexdigest()[:32]
 
     def objective(self, name: str | None) -> Objective:
@@ -274,6 +290,20 @@ class Instance:
         changed = copy.copy(self)
         changed._set(**attributes)
         return changed
+
+    def forbidding(self, arcs: Any) -> "Instance":
+        """The same instance without the arcs that are true in this square matrix."""
+        forbidden = np.array(arcs, np.bool_)
+        if forbidden.shape != self.times.shape:
+            raise InputError(f"forbidden arcs: expected the shape {self.times.shape}")
+        np.fill_diagonal(forbidden, False)
+        if self.forbidden is not None:
+            forbidden |= self.forbidden
+        if not forbidden.any():
+            return self
+        times = np.where(forbidden, 0, self.times)
+        costs = times if self.costs is self.times else np.where(forbidden, 0, self.costs)
+        return self.replaced(times=times, costs=costs, forbidden=forbidden, euclidean=False)
 
     def with_vehicles(self, vehicles: int | None) -> "Instance":
         """The same instance with a fleet. None changes nothing."""

@@ -37,9 +37,10 @@ def at_positions(instance: Instance, positions: Sequence[int]) -> Instance:
         return None if ticks is None else Ticks(ticks.values[chosen], ticks.decimals)
 
     times = instance.times[np.ix_(chosen, chosen)]
-    return instance.replaced(
+    kept = instance.replaced(
         times=times,
         costs=times if instance.costs is instance.times else instance.costs[np.ix_(chosen, chosen)],
+        forbidden=None,
         opens=instance.opens[chosen],
         closes=instance.closes[chosen],
         service=instance.service[chosen],
@@ -49,6 +50,9 @@ def at_positions(instance: Instance, positions: Sequence[int]) -> Instance:
         wait_weights=part(instance.wait_weights),
         service_in_costs=Decimal(0),
     )
+    if instance.forbidden is None:
+        return kept
+    return kept.forbidding(instance.forbidden[np.ix_(chosen, chosen)])
 
 
 def ending_at(instance: Instance, label: Label) -> Instance:

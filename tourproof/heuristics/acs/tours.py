@@ -14,7 +14,6 @@ off, once SACS has a complete tour, the arc's cost takes the place of the delay.
 """
 
 import math
-import time
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,6 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tourproof.core.budget import Budget
+from tourproof.core.clock import now
 from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.jit import kernel
 from tourproof.core.network import Network, frozen, network_of
@@ -113,7 +113,7 @@ def run(
         )
         best, best_path = (0, in_ticks), np.array([0, *(start.route or ()), 0])
     # A limit on work replaces the paper's limit on time, so that the run repeats.
-    deadline = math.inf if budget.iterations else time.monotonic() + settings.most_seconds
+    deadline = math.inf if budget.iterations else now() + settings.most_seconds
     stale = 0
     for _ in range(min(settings.most_iterations, budget.iterations or settings.most_iterations)):
         stale += 1
@@ -126,7 +126,7 @@ def run(
                 if not missed:
                     incumbent.offer([best_path[1:-1].tolist()], NAME)
             yield
-        if not best_path.any() or stale >= settings.patience or time.monotonic() > deadline:
+        if not best_path.any() or stale >= settings.patience or now() > deadline:
             return
         _reinforce(colony, rule, best_path, max(best[1], 1), settings.alpha)
 

@@ -1,10 +1,10 @@
 """The lengths of successive annealing runs."""
 
 import math
-import time
 from collections.abc import Iterator
 
 from tourproof.core.budget import Budget
+from tourproof.core.clock import now
 
 
 def run_lengths(first: float, growth: float, budget: Budget) -> Iterator[int]:
@@ -17,8 +17,8 @@ def run_lengths(first: float, growth: float, budget: Budget) -> Iterator[int]:
             affordable = 0.98 * steps_per_second * budget.seconds_left
             if affordable < length * (1 + growth):
                 steps = max(affordable, first, 1)
-        started = time.monotonic()
+        started = now()
         yield int(steps)
-        steps_per_second = steps / max(time.monotonic() - started, 1e-9)
+        steps_per_second = steps / max(now() - started, 1e-9)
         steps_left -= int(steps)
         length = min(length * growth, 1e12)
