@@ -1,16 +1,19 @@
+import itertools
 import random
 from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 
 import tourproof as tp
 from tests.instances.test_reading import mutated
 from tests.instances.texts import ORIENTEERING, TABLE
-from tests.oracle import SEEDS, Oracle, many, random_instance
+from tests.oracle import SEEDS, Oracle, extreme_instance, many, random_instance
 from tourproof.instances.objective import Objective
 from tourproof.validate.claims import Claim
+from tourproof.validate.replay import value_and_cost
 from tourproof.validate.verdicts import Evidence, verdict_on, verdict_on_bound
 
 SAMPLES = Path(__file__).parent.parent / "samples"
@@ -143,3 +146,23 @@ def test_a_claim_matches_within_half_its_last_digit(claimed, value, matches):
 def test_verdicts(claimed, objective, value, bound, as_value, as_bound):
     arguments = Claim.of(claimed), Evidence.of(value, bound), Objective(objective)
     assert (verdict_on(*arguments), verdict_on_bound(*arguments)) == (as_value, as_bound)
+
+
+def test_a_forbidden_arc_is_a_violation_of_its_own(tiny):
+    instance = tp.read(tiny).forbidding(np.eye(4, k=2))
+    report = tp.check(instance, [2, 1, 3])
+    assert [(it.kind, it.origin, it.stop) for it in report.violations] == [
+        ("forbidden", 0, 2),
+        ("forbidden", 1, 3),
+    ]
+    assert "no road from 1 to stop 3" in str(report)
+
+
+@given(SEEDS)
+def test_both_doors_of_the_validator_agree_with_the_oracle_on_extreme_instances(seed):
+    instance = extreme_instance(seed, most=4)
+    for tour in itertools.permutations(range(1, instance.size)):
+        expected = Oracle(instance).value(tour, "duration")
+        judged = value_and_cost(instance, Objective.DURATION, [tour])
+        assert (judged and judged[0]) == expected
+        assert tp.check(instance, tour).feasible == (expected is not None)

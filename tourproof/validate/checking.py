@@ -14,7 +14,7 @@ from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT
 from tourproof.instances.ticks import NEVER, Number, in_units
 from tourproof.validate.claims import Claim
-from tourproof.validate.replay import Replay, replay, replay_unrounded, value_of
+from tourproof.validate.replay import Fault, Replay, faults_of, replay_all, value_of
 from tourproof.validate.report import Report, Violation, Visit
 from tourproof.validate.solutions import Solution
 
@@ -54,19 +54,12 @@ def check(
         raise InputError("exact distances need plain coordinates and routes that return")
     exact = exact and instance.euclidean
 
-    listed = [route for route in solution.routes if route] or [[]]
-    known = [[stop for stop in route if 0 < stop < instance.size] for route in listed]
-    replays = [(replay_unrounded if exact else replay)(instance, goal, it) for it in known]
-    schedules = [_schedule(instance, driven) for driven in replays]
-    violations = [
-        Violation("late", visit.stop, visit.late, visit.label)
-        for schedule in schedules
-        for visit in schedule
-        if visit.late
-    ]
-    violations += _coverage_violations(instance, solution, goal is not Objective.PRIZE)
-    if len(listed) > instance.vehicles:
-        violations.append(Violation("routes", None, Decimal(len(listed) - instance.vehicles)))
+    replays = replay_all(instance, goal, solution.routes, exact)
+    known = [driven.path[1:-1] for driven in replays]
+    faults = faults_of(instance, goal, solution.routes, replays)
+    violations = [_violation(instance, fault) for fault in faults]
+    for written, count in Counter(solution.unknown).items():
+        violations.append(Violation("unknown", written, Decimal(count), written))
     feasible = not violations
 
     ticks, fineness = value_of(instance, goal, replays)
@@ -80,7 +73,7 @@ def check(
         claimed=None if claim is None else claim.printed,
         violations=violations,
         routes=known,
-        schedules=schedules,
+        schedules=[_schedule(instance, driven) for driven in replays],
         left_out=sorted(set(range(1, instance.size)).difference(*known)),
         vehicles=instance.vehicles,
         rounding=EXACT if exact else instance.rounding,
@@ -128,19 +121,11 @@ def _schedule(instance: Instance, driven: Replay) -> list[Visit]:
     return visits
 
 
-def _coverage_violations(
-    instance: Instance, solution: Solution, needs_all: bool
-) -> list[Violation]:
-    visits = Counter(stop for route in solution.routes for stop in route)
-    violations = []
-    for stop in range(1, instance.size):
-        count = visits.pop(stop, 0)
-        if count > 1 or (needs_all and not count):
-            kind = "repeated" if count else "missing"
-            violations.append(Violation(kind, stop, Decimal(abs(count - 1)), instance.labels[stop]))
-    for stop, count in visits.items():
-        label: Label = instance.labels[0] if stop == 0 else stop
-        violations.append(Violation("unknown", stop, Decimal(count), label))
-    for written, count in Counter(solution.unknown).items():
-        violations.append(Violation("unknown", written, Decimal(count), written))
-    return violations
+def _violation(instance: Instance, fault: Fault) -> Violation:
+    label: Label | None = fault.stop
+    if fault.stop == 0 and fault.kind != "unknown" and instance.end is not None:
+        label = instance.end
+    elif fault.stop is not None and 0 <= fault.stop < instance.size:
+        label = instance.labels[fault.stop]
+    origin = None if fault.origin is None else instance.labels[fault.origin]
+    return Violation(fault.kind, fault.stop, in_units(fault.amount, fault.scale), label, origin)

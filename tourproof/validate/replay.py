@@ -1,7 +1,8 @@
 """Driving a route through an instance, in integers that cannot overflow."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, compress, pairwise
 from math import isqrt
 from operator import add, mul
 from typing import NamedTuple
@@ -23,6 +24,16 @@ class Replay(NamedTuple):
     lateness: list[int]
     cost: int
     fineness: int
+
+
+class Fault(NamedTuple):
+    """A broken rule, by `amount / scale` units or visits. `origin` starts a forbidden arc."""
+
+    kind: str
+    stop: int | None
+    amount: int
+    scale: int = 1
+    origin: int | None = None
 
 
 def replay(instance: Instance, objective: Objective, route: Sequence[int]) -> Replay:
@@ -115,16 +126,45 @@ def _value(instance: Instance, objective: Objective, driven: Replay) -> int:
     return int(busy + sum(map(mul, weights[2:], waits[2:])))
 
 
+def faults_of(
+    instance: Instance,
+    objective: Objective,
+    routes: Sequence[Sequence[int]],
+    replays: list[Replay],
+) -> Iterator[Fault]:
+    """Every broken rule. Routes are feasible if and only if there is none."""
+    for driven in replays:
+        path = driven.path
+        if instance.forbidden is not None:
+            for leg in instance.forbidden[path[:-1], path[1:]].nonzero()[0].tolist():
+                yield Fault("forbidden", path[leg + 1], 1, origin=path[leg])
+        for stop, late in compress(zip(path, driven.lateness, strict=True), driven.lateness):
+            yield Fault("late", stop, late, driven.fineness * instance.scale)
+    visits, stops = Counter(chain.from_iterable(routes)), set(range(1, instance.size))
+    missing = set() if objective is Objective.PRIZE else stops - visits.keys()
+    repeated = {stop for stop, count in visits.items() if count > 1} & stops
+    for stop in sorted(missing | repeated):
+        yield Fault("repeated" if visits[stop] else "missing", stop, abs(visits[stop] - 1))
+    for stop in sorted(visits.keys() - stops):
+        yield Fault("unknown", stop, visits[stop])
+    if len(replays) > instance.vehicles:
+        yield Fault("routes", None, len(replays) - instance.vehicles)
+
+
+def replay_all(
+    instance: Instance, objective: Objective, routes: Sequence[Sequence[int]], exact: bool = False
+) -> list[Replay]:
+    """One for each vehicle in use, or the empty route's. Unknown stops are passed over."""
+    drive, size = replay_unrounded if exact else replay, instance.size
+    known = [[stop for stop in route if 0 < stop < size] for route in routes if len(route)]
+    return [drive(instance, objective, route) for route in known or [[]]]
+
+
 def value_and_cost(
     instance: Instance, objective: Objective, routes: Sequence[Sequence[int]]
 ) -> tuple[int, int] | None:
     """The value and the travel cost, in ticks, of routes that keep every rule, else None."""
-    stops = [stop for route in routes for stop in route]
-    is_selection = len(set(stops)) == len(stops) and all(0 < it < instance.size for it in stops)
-    is_whole = objective is Objective.PRIZE or len(stops) == instance.size - 1
-    if not (is_selection and is_whole and len(routes) <= instance.vehicles):
-        return None
-    replays = [replay(instance, objective, route) for route in routes or [[]]]
-    if any(any(driven.lateness) for driven in replays):
+    replays = replay_all(instance, objective, routes)
+    if any(faults_of(instance, objective, routes, replays)):
         return None
     return value_of(instance, objective, replays)[0], sum(driven.cost for driven in replays)

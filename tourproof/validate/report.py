@@ -28,6 +28,7 @@ class Violation:
     | kind | amount |
     |---|---|
     | `late` | by how long |
+    | `forbidden` | 1, for the arc from `origin` to `stop` |
     | `missing`, `repeated`, `unknown` | by how many visits |
     | `routes` | how many too many |
     | `claimed` | the true value minus the claimed one |
@@ -39,11 +40,13 @@ class Violation:
     stop: Label | None
     amount: Decimal
     label: Label | None = None
+    origin: Label | None = None
 
     def __str__(self) -> str:
         who = "the end of the route" if self.stop == 0 else f"stop {self.label}"
         return {
             "late": f"{who} is late by {self.amount:f}",
+            "forbidden": f"there is no road from {self.origin} to {who}",
             "missing": f"{who} is missing",
             "repeated": f"{who} is visited {self.amount + 1} times",
             "unknown": f"the depot ({self.label}) is listed as a stop"
