@@ -1,1 +1,1 @@
-"""What heuristics and exact methods share: the budget, the incumbent, arrays and compilation."""
+"""What heuristics and exact methods share: budget, clock, incumbent, arrays and compilation."""

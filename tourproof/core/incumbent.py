@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from tourproof.core.clock import now
+from tourproof.core.contradiction import NO_TOUR, contradiction
 from tourproof.errors import InternalError
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
@@ -53,7 +54,9 @@ class Incumbent:
         self.history: list[tuple[float, int | None, int | None]] = []
         """The time, value and bound after each change."""
         self.gave_up: str | None = None
-        """Why a method ended early without a proof, if one did."""
+        """The last reason that was given to `give_up`."""
+        self.reasons_to_give_up: dict[str, str] = {}
+        """The last reason of each method that gave up."""
         self._instance, self._objective, self._on_change = instance, objective, on_change
         self._lock = threading.Lock()
 
@@ -80,6 +83,12 @@ class Incumbent:
             if self.standing.bound is None or bound > self.standing.bound:
                 self._become(self.standing._replace(bound=int(bound), prover=method))
 
+    def give_up(self, method: str, reason: str) -> None:
+        """Record that a method ends early without a proof: "memory", "overflow" or "stalled"."""
+        with self._lock:
+            self.gave_up = reason
+            self.reasons_to_give_up = {**self.reasons_to_give_up, method: reason}
+
     def in_units(self, ticks: int | None) -> Decimal | None:
         if ticks is None or ticks == INFEASIBLE:
             return None
@@ -87,16 +96,11 @@ class Incumbent:
 
     def _become(self, standing: Standing) -> None:
         value, bound = standing.value, standing.bound
-        if value is not None and bound is not None and bound > value:
-            proof = (
-                "that no tour exists"
-                if bound == INFEASIBLE
-                else f"a bound of {self.in_units(bound)}"
-            )
-            raise InternalError(
-                f"{standing.prover} proved {proof}, "
-                f"but {standing.finder} found a valid tour of value {self.in_units(value)}"
-            )
+        proved = NO_TOUR if bound == INFEASIBLE else self.in_units(bound)
+        if fault := contradiction(
+            self._objective, standing.prover, proved, standing.finder, self.in_units(value)
+        ):
+            raise InternalError(fault)
         if (value, bound) != (self.standing.value, self.standing.bound):
             self.history.append((now(), value, bound))
         self.standing = standing

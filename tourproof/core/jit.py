@@ -1,90 +1,73 @@
 """The one place that configures numba."""
 
-import hashlib
-import inspect
-import re
+import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core import event
+
+from tourproof.core import clock
+from tourproof.core.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-# The import rules let a kernel call only into these packages.
-_IMPORT = re.compile(
-    r"^from tourproof\.((?:core|heuristics|models)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE
-)
-# Kernels allocate nothing, so they can do without reference counts, which are slow.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+ANNOUNCEMENT = "Compiling the solver. This happens once, and does not count towards the time limit."
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    # numba raises where it finds no folder to write to; then each process compiles afresh.
-    with suppress(RuntimeError, OSError):
-        dispatcher._cache = _ImportAwareCache(function)
+    dispatcher = _jit(function)
+    # With no folder to write to, or a numba that lacks a private name, each process compiles anew.
+    with suppress(Exception):
+        dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call. Having no Python wrapper, it compiles faster."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _jit(function, no_cpython_wrapper=True))
 
 
 def inlined(function: Function) -> Function:
     """A subroutine for a hot loop, where a call would copy whole tuples of arrays."""
-    options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, _jit(function, no_cpython_wrapper=True, forceinline=True))
 
 
-class _ImportAwareCache(FunctionCache):  # type: ignore[misc]
-    """numba stamps its cache with a function's own file, and so misses a changed callee."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = _stamp(Path(inspect.getfile(function)).resolve())
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:
-            # A damaged entry, or one that names a class which is gone, is only a miss.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(signature, compiled)
+def _jit(function: Callable[..., Any], **tuning: bool) -> Any:
+    # Kernels allocate nothing, so they can do without reference counts, which are slow.
+    tuning |= {"_nrt": False, "no_cfunc_wrapper": True}
+    # These options only save time and are not all public, so any that numba lacks are left out.
+    known = getattr(sys.modules.get("numba.core.cpu"), "CPUTargetOptions", None)
+    options = {name: value for name, value in tuning.items() if hasattr(known, name)}
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compile_watch.dispatchers.add(dispatcher)
+    return dispatcher
 
 
-@cache
-def _stamp(source: Path) -> str:
-    """A digest of the file and of all that it imports, directly or not."""
-    reached, waiting = {source}, [source]
-    while waiting:
-        new = _read(waiting.pop())[1] - reached
-        reached |= new
-        waiting += new
-    return hashlib.sha256(b"".join(sorted(_read(file)[0] for file in reached))).hexdigest()
+class CompileWatch(event.Listener):  # type: ignore[misc]
+    """Stops the clock while one of our functions compiles, and says so the first time."""
+
+    def __init__(self) -> None:
+        self.dispatchers: set[Any] = set()
+        self.may_announce: Callable[[], bool] = lambda: True
+        self._has_compiled = False
+
+    def on_start(self, compiling: Any) -> None:
+        if compiling.data.get("dispatcher") not in self.dispatchers:
+            return
+        if not self._has_compiled:
+            self._has_compiled = True
+            with suppress(OSError, ValueError):
+                if sys.stderr is not None and self.may_announce():
+                    print(ANNOUNCEMENT, file=sys.stderr, flush=True)
+        clock.pause()
+
+    def on_end(self, compiling: Any) -> None:
+        if compiling.data.get("dispatcher") in self.dispatchers:
+            clock.resume()
 
 
-@cache
-def _read(source: Path) -> tuple[bytes, set[Path]]:
-    """The file's digest, and the files that it imports."""
-    text = source.read_text(encoding="utf-8")
-    imported: set[Path] = set()
-    for module, names in _IMPORT.findall(text):
-        place = _PACKAGE.joinpath(*module.split("."))
-        if place.is_dir():
-            inside = [place / f"{name}.py" for name in ("__init__", *re.findall(r"\w+", names))]
-            imported.update(file for file in inside if file.is_file())
-        else:
-            imported.add(place.with_suffix(".py"))
-    return hashlib.sha256(text.encode()).digest(), imported
+compile_watch = CompileWatch()
+event.register("numba:compile", compile_watch)

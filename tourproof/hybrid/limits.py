@@ -3,17 +3,15 @@
 import math
 import re
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
-from tourproof.core.budget import Budget, available_cores, machine_memory
+from tourproof.core.budget import Budget
 from tourproof.core.clock import now
 from tourproof.errors import InputError, quoted
+from tourproof.hybrid.machine import available_cores, available_memory, resident_bytes
 
 _MEMORY = re.compile(r"(\d{1,15}(?:\.\d+)?|\.\d+)\s*(?:([kmgt])i?)?(b)?", re.IGNORECASE | re.ASCII)
-# Assumed for the interpreter and its libraries where the system does not say.
-_TYPICAL_BASE_BYTES = 250 << 20
 _MOST_WORKERS = 1024
 
 
@@ -38,12 +36,12 @@ def seconds_of(time_limit: object) -> float:
 def bytes_of(memory_limit: float | str | None) -> int:
     """Half of the machine's memory by default. A bare number is in GB."""
     if memory_limit is None:
-        return machine_memory() // 2
+        return available_memory() // 2
     match = _MEMORY.fullmatch(str(memory_limit).strip())
     if match is None or float(match[1]) == 0:
         raise InputError(f"the memory limit must be like 8GB or 500MB, not {quoted(memory_limit)}")
     unit = match[2] or ("b" if match[3] else "g")
-    return min(int(float(match[1]) * 1024 ** "bkmgt".index(unit.lower())), machine_memory())
+    return min(int(float(match[1]) * 1024 ** "bkmgt".index(unit.lower())), available_memory())
 
 
 def budget_for(
@@ -54,13 +52,6 @@ def budget_for(
         workers=available_cores()
         if workers is None
         else whole_number(workers, "workers", 1, _MOST_WORKERS),
-        memory=max(0, bytes_of(memory_limit) - _resident_bytes()),
+        memory=max(0, bytes_of(memory_limit) - resident_bytes()),
         iterations=None if iterations is None else whole_number(iterations, "iterations", 1),
     )
-
-
-def _resident_bytes() -> int:
-    with suppress(OSError, ValueError, IndexError):
-        status = Path("/proc/self/status").read_text()
-        return 1024 * int(status.partition("VmRSS:")[2].split()[0])
-    return _TYPICAL_BASE_BYTES

@@ -8,10 +8,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from tourproof.core.budget import available_cores
 from tourproof.errors import InputError, InternalError
 from tourproof.files import FilePath, cache_folder
 from tourproof.hybrid.limits import bytes_of, seconds_of, whole_number
+from tourproof.hybrid.machine import available_cores
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT, Rounding
 from tourproof.studies.audit.claims import SHIPPED_CLAIMS, Statement, read_statements

@@ -8,10 +8,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from tourproof.core.budget import available_cores
 from tourproof.errors import InputError
 from tourproof.files import FilePath, require_writable
 from tourproof.hybrid.limits import bytes_of, seconds_of, whole_number
+from tourproof.hybrid.machine import available_cores
 from tourproof.instances.instance import Instance
 from tourproof.instances.names import files_under
 from tourproof.instances.objective import Objective
