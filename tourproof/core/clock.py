@@ -1,10 +1,13 @@
 """The clock on which every limit and every reported time is measured.
 
-It stands still while a kernel compiles, in whichever thread, so no compile counts towards a limit.
+It stands still while a kernel is compiled or loaded, in whichever thread. So a run takes the same
+course on a fresh cache as on a full one, and needs no kernel before it calls it.
 """
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 real_time = time.perf_counter
 """Seconds that never stand still. `time.monotonic` is too coarse on Windows."""
@@ -37,6 +40,15 @@ def resume() -> None:
             _paused_seconds += real_time() - _paused_at
             _changed.notify_all()
         _pauses = max(0, _pauses - 1)
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    pause()
+    try:
+        yield
+    finally:
+        resume()
 
 
 def is_running(within: float = 0.0) -> bool:

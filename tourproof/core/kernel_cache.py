@@ -53,7 +53,7 @@ class KernelCache:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """None for a miss, which a damaged or outdated entry is too."""
-        with suppress(Exception):
+        with clock.paused(), suppress(Exception):
             from numba.core.compiler import CompileResult
             from numba.core.runtime import rtsys
 
@@ -64,24 +64,21 @@ class KernelCache:
                 stored_signature, parts = pickle.loads(payload)
                 if stored_signature == signature:
                     # numba would refresh the whole context, a third of a warm start. Compiled code
-                    # needs only the runtime's symbols.
-                    rtsys.initialize(context)
+                    # needs at most the symbols of numba's runtime, and then it names them.
+                    if b"nrt_" in payload.lower():
+                        rtsys.initialize(context)
                     return CompileResult._rebuild(context, *parts)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        clock.pause()
-        try:
-            with suppress(Exception):
-                from numba.core.serialize import dumps
+        with clock.paused(), suppress(Exception):
+            from numba.core.serialize import dumps
 
-                # Such code holds addresses of this process.
-                if not compiled.library.has_dynamic_globals:
-                    path, header = self._entry(signature, compiled.target_context)
-                    payload = dumps((signature, compiled._reduce()))
-                    _replace(path, hashlib.sha256(header + payload).digest() + payload)
-        finally:
-            clock.resume()
+            # Such code holds addresses of this process.
+            if not compiled.library.has_dynamic_globals:
+                path, header = self._entry(signature, compiled.target_context)
+                payload = dumps((signature, compiled._reduce()))
+                _replace(path, hashlib.sha256(header + payload).digest() + payload)
 
     def flush(self) -> None:
         """Nothing to do: an outdated entry is never loaded, and the next one takes its name."""
