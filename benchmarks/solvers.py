@@ -17,11 +17,12 @@ import numpy as np
 
 import tourproof as tp
 from tourproof.core.budget import finished
+from tourproof.core.clock import now
 from tourproof.core.network import network_of
 from tourproof.core.paths import shortest_paths
-from tourproof.hybrid.compiling import make_ready
 from tourproof.hybrid.methods import METHODS
 from tourproof.instances.objective import Objective
+from tourproof.studies.workers import prepare_worker
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,9 @@ def run(trial: Trial) -> Outcome:
 def _ours(
     instance: tp.Instance, trial: Trial, method: str, warm_start: str | None = None
 ) -> Answer:
-    make_ready([METHODS["search"], METHODS[method]], instance.default_objective)
-    started = time.perf_counter()
+    prepare_worker([METHODS["search"], METHODS[method]], instance.default_objective)
+    # This clock leaves out loading kernels, as the peers' times leave out loading their libraries.
+    started = now()
     result = tp.solve(
         instance,
         method=method,
@@ -70,7 +72,7 @@ def _ours(
         target=trial.target,
         workers=1,
     )
-    seconds = time.perf_counter() - started
+    seconds = now() - started
     return None if result.value is None else result.routes, seconds, result.status == "optimal"
 
 

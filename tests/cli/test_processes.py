@@ -2,27 +2,14 @@
 
 import json
 import os
-import shutil
 import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pytest
 
 import tourproof as tp
-
-KERNELS = """
-from tourproof.core.jit import kernel
-from tourproof.heuristics.shared.randomness import below, seeded
-
-@kernel
-def draw(random):
-    return below(random, 1)
-
-print(draw(seeded(0)), sum(draw.stats.cache_hits.values()))
-"""
 
 
 def python(*arguments, **options):
@@ -94,38 +81,58 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(tmp_path, method):
     assert tp.check(instance, tp.read_solution(tmp_path / "best.json", instance)).passed
 
 
-@pytest.fixture
-def copy(tmp_path):
-    shutil.copytree(
-        Path(tp.__file__).parent,
-        tmp_path / "tourproof",
-        ignore=shutil.ignore_patterns("__pycache__"),
-    )
-    (tmp_path / "tourproof/heuristics/caller.py").write_text(KERNELS)
-    return tmp_path / "tourproof"
+@pytest.mark.parametrize(("closes", "status"), [("0 20", 0), ("0 1", 1)])
+def test_a_closed_pipe_changes_neither_the_status_nor_the_files(tiny, file, closes, status):
+    day = file(tiny.read_text().replace("0 20", closes))
+    reading, writing = os.pipe()
+    os.close(reading)
+    for arguments, expected in (
+        (["solve", day, "--output", day.with_suffix(".json")], status),
+        (["--help"], 0),
+    ):
+        command = [sys.executable, "-m", "tourproof", *arguments]
+        ended = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, text=True)
+        assert ended.returncode == expected and "pipe" not in ended.stderr
+    os.close(writing)
+    assert day.with_suffix(".json").exists()
 
 
-def run_caller(copy, **environment):
-    own = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    return python(
-        "-m", "tourproof.heuristics.caller", cwd=copy.parent, env=own | environment
-    ).stdout.split()
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_output_lost_to_a_full_disk_is_an_error():
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-m", "tourproof", "--version"]
+        ended = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert ended.returncode == 2 and "cannot be written" in ended.stderr
 
 
-def test_changing_a_shared_kernel_invalidates_its_callers(copy):
-    assert [run_caller(copy), run_caller(copy)] == [["0", "0"], ["0", "1"]]
-    shared = copy / "heuristics/shared/randomness.py"
-    shared.write_text(shared.read_text().replace("* limit)", "* limit) + 40"))
-    assert run_caller(copy) == ["40", "0"]
+def test_a_lane_that_is_slow_to_stop_ends_before_the_interpreter():
+    script = """
+import time
+from tourproof.core.budget import Budget
+from tourproof.hybrid.lanes import run_lanes
+
+def lane():
+    try:
+        yield
+    finally:
+        time.sleep(0.5)
+        print("ended")
+
+run_lanes([lane()], Budget(deadline=0))
+"""
+    assert python("-c", script).stdout == "ended\n"
 
 
-def test_kernels_run_where_nothing_is_writable(copy, file):
-    # A file in each folder's place blocks it even for root.
-    (copy / "heuristics/__pycache__").write_text("")
-    blocked = str(file(""))
-    assert [run_caller(copy, HOME=blocked, XDG_CACHE_HOME=blocked) for _ in range(2)] == [
-        ["0", "0"]
-    ] * 2
+def test_a_solve_loads_only_the_kernels_that_it_calls():
+    script = """
+import tourproof as tp
+from tourproof.core.jit import compile_watch
+
+assert tp.solve(tp.read("example:small10")).status == "optimal"
+print(*(it.__module__ for it in compile_watch.dispatchers if it.signatures))
+"""
+    loaded = python("-c", script).stdout
+    assert "labelling" in loaded and "ruin_recreate" not in loaded
 
 
 def test_the_public_names_all_resolve():

@@ -1,4 +1,5 @@
 import sys
+import time
 import types
 from decimal import Decimal
 
@@ -26,12 +27,12 @@ def plant(monkeypatch):
             yield
 
         module = types.SimpleNamespace(run=run, Settings=NoSettings)
-        monkeypatch.setitem(sys.modules, "planted", module)
+        monkeypatch.setitem(sys.modules, f"planted_{name}", module)
         monkeypatch.setitem(
-            METHODS, name, Method(name, Kind.MODEL, {Objective.TRAVEL: "planted"}, proves=True)
+            METHODS,
+            name,
+            Method(name, Kind.MODEL, {Objective.TRAVEL: f"planted_{name}"}, proves=True),
         )
-        monkeypatch.setattr("tourproof.hybrid.compiling._rehearse", lambda *_: None)
-        monkeypatch.setattr("tourproof.hybrid.compiling._ready", set())
 
     return install
 
@@ -177,6 +178,49 @@ def test_a_wrong_proof_is_a_loud_error_under_confirm(cli, tiny, plant):
     outcome = cli("solve", tiny, "--method", "liar", "--warm-start", "none", "--confirm")
     assert (outcome.status, outcome.out) == (70, "")
     assert "two proofs disagree" in outcome.err
+
+
+@pytest.fixture
+def without_other_provers(monkeypatch):
+    for name, method in list(METHODS.items()):
+        if method.kind is Kind.MODEL and name != "labelling":
+            monkeypatch.delitem(METHODS, name)
+
+
+@pytest.mark.usefixtures("without_other_provers")
+@pytest.mark.parametrize(
+    ("act", "reason"),
+    [
+        (lambda it: it.give_up("quitter", "overflow"), "it cannot work exactly with numbers"),
+        (lambda it: it.give_up("quitter", "memory"), "it ran out of memory"),
+        (lambda it: None, "it ended without a proof"),
+    ],
+)
+def test_confirm_says_why_it_fails_and_then_asks_the_next_method(tiny, plant, act, reason):
+    plant("quitter", act)
+    first = tp.solve(tp.read(tiny), method="labelling", confirm=True).confirmation
+    assert (first.confirmed, first.method) == (False, "quitter") and reason in first.reason
+    plant("newcomer", lambda it: it.prove(it.value, "newcomer"))
+    second = tp.solve(tp.read(tiny), method="labelling", confirm=True).confirmation
+    assert (second.confirmed, second.method) == (True, "newcomer")
+
+
+def test_a_prover_that_gave_up_is_named_though_the_run_goes_on_to_its_limit(cli, tiny, plant):
+    plant("slow", lambda it: (it.give_up("prover", "stalled"), time.sleep(0.3)))
+    result = tp.solve(tp.read(tiny), method="slow", warm_start="none", time_limit=0.2)
+    assert (result.stop_reason, result.gave_up) == ("time", {"prover": "stalled"})
+    assert "prover made no more progress" in str(result)
+    printed = cli(
+        "solve",
+        "example:region200",
+        "--method",
+        "cpsat",
+        "--memory-limit",
+        "1MB",
+        "--warm-start",
+        "none",
+    ).out
+    assert "cpsat ran out of memory" in printed
 
 
 def test_crosscheck_runs_every_applicable_method(cli, tiny):

@@ -14,6 +14,7 @@ import pytest
 
 import tourproof as tp
 from tests.conftest import TINY
+from tourproof.hybrid.limits import Limits
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 
@@ -143,7 +144,7 @@ def test_killed_and_resumed(cli, folder, tmp_path):
     assert_one_result_each(results)
 
 
-def test_a_crashed_worker_is_one_recorded_failure(cli, folder, tmp_path):
+def test_a_crashed_worker_is_one_failure_that_resuming_mends(cli, folder, tmp_path):
     results = tmp_path / "runs.db"
     with started("tourproof", *slow_campaign(folder, results), "--workers", 2) as campaign:
         (worker, _) = wait_for(
@@ -152,8 +153,23 @@ def test_a_crashed_worker_is_one_recorded_failure(cli, folder, tmp_path):
         os.kill(worker.pid, signal.SIGKILL)
         assert campaign.wait(180) == 3
     assert sorted(run.status for run in stored(results)) == ["failed"] + ["feasible"] * 11
-    assert cli(*slow_campaign(folder, results), "--retry-failed").status == 0
+    assert cli(*slow_campaign(folder, results)).status == 0
     assert_one_result_each(results)
+
+
+def test_other_failures_are_repeated_only_on_request(file, tmp_path):
+    broken, results = file("3\n1 2\n"), tmp_path / "runs.db"
+    resumed = [tp.bench(broken, results, retry_failed=it).resumed for it in (False, False, True)]
+    assert resumed == [0, 1, 0]
+
+
+def test_the_keys_of_stored_runs_stay(tmp_path):
+    """The digest is what release f28e380 stores for the same call."""
+    options = {"time_limit": 5, "iterations": 3, "settings": {"k_max": 4}, "depart": 0}
+    (run,) = tp.bench("example:small10", tmp_path / "runs.db", methods="gvns", **options).runs
+    with closing(sqlite3.connect(tmp_path / "runs.db")) as database:
+        ((key,),) = database.execute("SELECT key FROM runs")
+    assert (run.status, key[:16]) == ("feasible", "fac59f96ed315a51")
 
 
 def test_a_full_disk_loses_no_finished_run(folder, tmp_path):
@@ -182,9 +198,12 @@ def test_on_dask_with_a_lost_worker(folder, tmp_path):
         )
         wait_for((tmp_path / "scheduler.json").exists)
         worker = ["distributed.cli.dask_worker", *local, *joining, "--nthreads", 1, "--no-nanny"]
+        worker += ["--memory-limit", "2GiB"]
         workers = [stack.enter_context(started(*worker, **quiet)) for _ in range(2)]
         with distributed.Client(scheduler_file=str(tmp_path / "scheduler.json")) as client:
             client.wait_for_workers(2, timeout=120)
+            assert client.submit(Limits().memory_here).result() == 1 << 30
+            assert client.submit(Limits().workers_here).result() == 1
             address = client.scheduler.address
         campaign = stack.enter_context(
             started("tourproof", *slow_campaign(folder, results), "--scheduler", address)

@@ -3,9 +3,12 @@
 import gc
 import os
 import sys
-import time
 
-STARTED = time.monotonic()
+from tourproof.cli.streams import failure_of, tolerant
+from tourproof.core.clock import now
+
+STARTED = now()
+SUCCESS, REFUTED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 70, 130
 
 
 def main() -> None:
@@ -13,19 +16,31 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing numba makes many objects and no garbage; collecting less saves a tenth of a second.
     gc.set_threshold(200_000)
-    status: object = 0
+    sys.stdout, sys.stderr = tolerant(sys.stdout), tolerant(sys.stderr)
+    status = _status_of_command()
+    # A solver's thread may still be unwinding, and tearing down the libraries takes longer than
+    # many a command. Every file is closed by now.
+    try:
+        sys.stdout.flush()
+        if failure := failure_of(sys.stdout):
+            status = status if status == INTERNAL_ERROR else BAD_INPUT
+            print(f"error: the output cannot be written: {failure.strerror}", file=sys.stderr)
+        sys.stderr.flush()
+    finally:
+        os._exit(status)
+
+
+def _status_of_command() -> int:
     try:
         from tourproof.cli.app import app
 
         app(prog_name="tourproof")
     except KeyboardInterrupt:
-        status = 130
+        return INTERRUPTED
     except SystemExit as ending:
-        status = ending.code
-    # A solver's thread may still be unwinding, and tearing down the libraries takes longer than
-    # many a command. Every file is closed by now.
-    try:
-        sys.stdout.flush()
-        sys.stderr.flush()
-    finally:
-        os._exit(status if isinstance(status, int) else int(status is not None))
+        return ending.code if isinstance(ending.code, int) else int(ending.code is not None)
+    except Exception:
+        # Python's own status would be 1, which here means "infeasible".
+        sys.excepthook(*sys.exc_info())
+        return INTERNAL_ERROR
+    return SUCCESS

@@ -6,8 +6,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import tourproof
+from tourproof.cli import INTERNAL_ERROR, INTERRUPTED, SUCCESS, UNDECIDED
 from tourproof.cli import options as shared
-from tourproof.cli.running import INTERNAL_ERROR, INTERRUPTED, SUCCESS, UNDECIDED, show, status_of
+from tourproof.cli.running import show, status_of
 from tourproof.errors import InputError, quoted
 
 _SEVERAL = "Repeat it, or list several with commas."

@@ -5,8 +5,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import tourproof
+from tourproof.cli import SUCCESS
 from tourproof.cli import options as shared
-from tourproof.cli.running import SUCCESS, show
+from tourproof.cli.running import show
 
 _Output = Annotated[
     str,

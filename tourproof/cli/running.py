@@ -3,16 +3,22 @@
 import functools
 import io
 import sys
-import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import typer
 
-from tourproof.cli import STARTED
+from tourproof.cli import (
+    BAD_INPUT,
+    INTERNAL_ERROR,
+    INTERRUPTED,
+    REFUTED,
+    STARTED,
+    SUCCESS,
+    UNDECIDED,
+)
+from tourproof.core.clock import now
 from tourproof.errors import InputError, InternalError
-
-SUCCESS, REFUTED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 70, 130
 
 
 def reporting_errors(command: Callable[..., int]) -> Callable[..., None]:
@@ -66,4 +72,4 @@ def time_left(time_limit: float | None) -> float | None:
     if time_limit is None:
         return None
     seconds = seconds_of(time_limit)
-    return max(seconds - (time.monotonic() - STARTED), min(seconds, LEAST_SECONDS))
+    return max(seconds - (now() - STARTED), min(seconds, LEAST_SECONDS))

@@ -6,16 +6,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import tourproof
+from tourproof.cli import INTERRUPTED, REFUTED, SUCCESS, UNDECIDED
 from tourproof.cli import options as shared
-from tourproof.cli.running import (
-    INTERRUPTED,
-    REFUTED,
-    SUCCESS,
-    UNDECIDED,
-    show,
-    status_of,
-    time_left,
-)
+from tourproof.cli.running import show, status_of, time_left
 
 _METHODS = (
     "auto, search, ruin-recreate, gvns, beam-aco, sa-tabu, insertion, acs, "

@@ -7,27 +7,29 @@ from typing import Any
 
 from tourproof.core.budget import Budget
 from tourproof.core.clock import now
-from tourproof.core.incumbent import INFEASIBLE, Incumbent
+from tourproof.core.contradiction import NO_TOUR, contradiction
+from tourproof.core.incumbent import Incumbent
 from tourproof.errors import InternalError
-from tourproof.hybrid.compiling import make_ready
 from tourproof.hybrid.explaining import Explanation, counting_stops
 from tourproof.hybrid.lanes import run_lanes, until
-from tourproof.hybrid.methods import METHODS
+from tourproof.hybrid.loading import import_methods
+from tourproof.hybrid.methods import METHODS, Kind, Method
 from tourproof.hybrid.plans import Run
-from tourproof.hybrid.result import Confirmation
+from tourproof.hybrid.result import GIVING_UP, Confirmation
 from tourproof.instances.objective import Objective
 
 _LEAST_SECONDS, _CONFLICT_SECONDS, _FALLBACK_SECONDS = 0.05, 2.5, 1.0
 _POLISHING_STEPS_PER_STOP = 200
 
 
-def _run_phase(run: Run, steps_of: Callable[[Run], Any], most_seconds: float = math.inf) -> None:
-    """A further phase on one lane, within the run's deadline."""
+def _run_phase(run: Run, steps_of: Callable[[Run], Any], most_seconds: float = math.inf) -> bool:
+    """A further phase on one lane, within the run's deadline. True if it used all its time."""
     seconds = min(max(run.budget.seconds_left, min(_LEAST_SECONDS, most_seconds)), most_seconds)
     budget = Budget(now() + seconds, run.budget.workers, run.budget.memory)
     # A closed incumbent sets the first phase's stop, not this one's.
     if run_lanes([steps_of(replace(run, budget=budget))], budget):
         raise KeyboardInterrupt
+    return budget.seconds_left == 0
 
 
 def polish(run: Run) -> None:
@@ -37,15 +39,33 @@ def polish(run: Run) -> None:
 
 
 def second_proof(run: Run) -> Confirmation:
-    """The second method gets the tour, but nothing that the first has proved."""
-    first, instance, objective = run.incumbent.standing, run.instance, run.objective
+    """Ask each other exact method in turn, with an equal share of the time that is left."""
+    first = run.incumbent.standing
     if not first.closed:
         return Confirmation(False, None, "there is no first proof")
-    provers = [METHODS[name] for name in ("labelling", "cpsat") if name != first.prover]
-    method = next((it for it in provers if it.supports(instance, objective)), None)
-    if method is None:
-        return Confirmation(False, None, f"no second method proves {objective} here")
-    run.budget = replace(run.budget, deadline=run.budget.deadline + make_ready([method], objective))
+    methods = [
+        method
+        for method in METHODS.values()
+        if method.proves and method.kind is Kind.MODEL and method.name != first.prover
+        if method.supports(run.instance, run.objective)
+    ]
+    if not methods:
+        return Confirmation(False, None, f"no second method proves {run.objective} here")
+    # OR-Tools shares least with our own provers. After a mere simple bound, ours are quicker.
+    methods.sort(key=lambda method: method.uses_ortools != (first.prover in METHODS))
+    reasons: list[str] = []
+    for index, method in enumerate(methods):
+        import_methods([method], run.objective)
+        seconds = max(run.budget.seconds_left / (len(methods) - index), _LEAST_SECONDS)
+        if (reason := _try_to_confirm(run, method, seconds)) is None:
+            return Confirmation(True, method.name)
+        reasons.append(f"{method.name if index else 'it'} {reason}")
+    return Confirmation(False, methods[0].name, ", and ".join(reasons))
+
+
+def _try_to_confirm(run: Run, method: Method, seconds: float) -> str | None:
+    """Why it fails, if it does. The method gets the tour, but nothing that the first has proved."""
+    first, instance, objective = run.incumbent.standing, run.instance, run.objective
     second = Incumbent(instance, objective)
     if first.routes is not None:
         second.offer(first.routes, "start")
@@ -57,24 +77,23 @@ def second_proof(run: Run) -> Confirmation:
         finally:
             steps.close()  # type: ignore[attr-defined]
 
-    _run_phase(run, steps_of)
-    if second.value != first.value:
-        claim = "that no tour exists" if first.bound == INFEASIBLE else "a worse value optimal"
-        raise InternalError(
-            f"two proofs disagree: {first.prover} proved {claim}, "
-            f"but {method.name} found a valid solution of value {second.in_units(second.value)}"
-        )
-    reason = None if second.standing.closed else f"it ran out of {second.gave_up or 'time'}"
-    return Confirmation(second.standing.closed, method.name, reason)
+    is_out_of_time = _run_phase(run, steps_of, seconds)
+    proved = NO_TOUR if first.value is None else second.in_units(first.bound)
+    found = second.in_units(second.value)
+    if fault := contradiction(objective, first.prover, proved, method.name, found):
+        raise InternalError(f"two proofs disagree: {fault}")
+    if second.standing.closed:
+        return None
+    if second.gave_up is not None:
+        return GIVING_UP.get(second.gave_up, second.gave_up)
+    return "ran out of time" if is_out_of_time else "ended without a proof"
 
 
 def explanation_of(run: Run) -> Explanation:
     instance, conflicts, search = run.instance, run.conflicts, METHODS["search"]
     assert conflicts is not None
-    waited = make_ready([METHODS["auto"]], Objective.MAKESPAN) + make_ready(
-        [search], Objective.PRIZE
-    )
-    run.budget = replace(run.budget, deadline=run.budget.deadline + waited)
+    import_methods([METHODS["auto"]], Objective.MAKESPAN)
+    import_methods([search], Objective.PRIZE)
     if not conflicts.stops:
         unused = Incumbent(instance, run.objective)
         _run_phase(

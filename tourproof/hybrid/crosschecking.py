@@ -1,13 +1,14 @@
 """Running every applicable method on one instance, and looking for contradictions."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 
+from tourproof.core.contradiction import NO_TOUR, contradiction
 from tourproof.errors import InternalError
 from tourproof.hybrid.limits import seconds_of
 from tourproof.hybrid.methods import METHODS, Kind
-from tourproof.hybrid.result import gap_between
+from tourproof.hybrid.result import gap_between, value_and_bound
 from tourproof.hybrid.solving import solve
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
@@ -18,7 +19,17 @@ _SAME_AS_OTHERS = ("auto", "search")
 
 @dataclass(frozen=True)
 class MethodRun:
-    """`gap` is to the best bound of any method. The status is "error" for a faulty method."""
+    """One method's part in a crosscheck.
+
+    Attributes:
+        method: Its name.
+        status: As in a `Result`, or "error" for a faulty method.
+        value: The value of its best routes.
+        bound: The bound that it proved.
+        gap: From its value to the best bound of any method, as a share of the value.
+        seconds: How long it ran.
+        seconds_to_best: When it first reached its value.
+    """
 
     method: str
     status: str
@@ -28,9 +39,25 @@ class MethodRun:
     seconds: float = 0.0
     seconds_to_best: float | None = None
 
+    def __str__(self) -> str:
+        return f"{self.method}: {self.status}{value_and_bound(self.value, self.bound)}"
+
+    def __repr__(self) -> str:
+        return f"<MethodRun {self}>"
+
 
 @dataclass(frozen=True)
 class Crosscheck:
+    """What every applicable method says of one instance.
+
+    Attributes:
+        consistent: Whether there are no `problems`.
+        objective: The objective's name.
+        methods: Each method's run.
+        problems: A sentence for each tour that beats a bound, or fails the validator.
+        interrupted: Whether Ctrl-C ended it before all methods had run.
+    """
+
     consistent: bool
     objective: str
     methods: list[MethodRun]
@@ -38,7 +65,18 @@ class Crosscheck:
     interrupted: bool = False
 
     def as_dict(self) -> dict[str, object]:
+        """The keys of `--json`."""
         return asdict(self)
+
+    def __str__(self) -> str:
+        return "\n".join([self._headline(), *map(str, self.methods), *self.problems])
+
+    def __repr__(self) -> str:
+        return f"<Crosscheck {self._headline()}>"
+
+    def _headline(self) -> str:
+        state = "consistent" if self.consistent else "INCONSISTENT"
+        return f"{state}: {self.objective} by {len(self.methods)} methods"
 
 
 def crosscheck(
@@ -55,7 +93,10 @@ def crosscheck(
 ) -> Crosscheck:
     """Run each method on its own, with an equal share of the time that is left.
 
+    Other arguments are as for `solve`.
+
     Args:
+        time_limit: Seconds for all methods together.
         progress: Called with each method's name as it starts.
     """
     instance = instance.with_vehicles(vehicles).departing_at(depart)
@@ -93,19 +134,21 @@ def crosscheck(
     problems += _contradictions(runs, goal)
     bounds = [goal.sign * run.bound for run in runs if run.bound is not None]
     best_bound = goal.sign * max(bounds) if bounds else None
-    runs = [MethodRun(**{**asdict(run), "gap": gap_between(run.value, best_bound)}) for run in runs]
+    runs = [replace(run, gap=gap_between(run.value, best_bound)) for run in runs]
     return Crosscheck(not problems, goal.value, runs, problems, interrupted)
 
 
 def _contradictions(runs: list[MethodRun], goal: Objective) -> list[str]:
     """Two proofs that disagree show up here too: the better one's tour beats the other's bound."""
-    problems = []
-    for prover in runs:
-        for finder in (run for run in runs if run.value is not None):
-            assert finder.value is not None
-            found = f"but {finder.method} found a valid solution of value {finder.value:f}"
-            if prover.status == "infeasible":
-                problems.append(f"{prover.method} proved that no tour exists, {found}")
-            elif prover.bound is not None and goal.sign * (finder.value - prover.bound) < 0:
-                problems.append(f"{prover.method} proved a bound of {prover.bound:f}, {found}")
-    return problems
+    faults = (
+        contradiction(
+            goal,
+            prover.method,
+            NO_TOUR if prover.status == "infeasible" else prover.bound,
+            finder.method,
+            finder.value,
+        )
+        for prover in runs
+        for finder in runs
+    )
+    return list(filter(None, faults))

@@ -61,12 +61,9 @@ def describe(
     time_limit: float = 10.0,
 ) -> Description:
     from tourproof.core.paths import shortest_paths
-    from tourproof.hybrid.compiling import make_ready
-    from tourproof.hybrid.methods import METHODS
 
     instance = instance.with_vehicles(vehicles)
     goal, seconds = instance.objective(objective), seconds_of(time_limit)
-    make_ready([METHODS["labelling"]], Objective.TRAVEL)
     deadline = now() + seconds
     between = instance.times[1:, 1:]
     widths = np.sort((instance.closes - instance.opens)[1:][instance.closes[1:] != NEVER])

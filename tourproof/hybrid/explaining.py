@@ -23,15 +23,27 @@ _ORDERING_STEPS_PER_STOP = 30
 
 @dataclass(frozen=True)
 class Explanation:
-    """Stops are positions."""
+    """Why there is no tour, and what can be done instead. Stops are positions.
+
+    Attributes:
+        conflict: Stops that no tour can all serve. Empty if no such set was found.
+        minimal: Whether any one of them fewer could be served, on the shortest paths between them.
+        route: The route found that serves the most stops.
+        left_out: The stops that are not on that route.
+    """
 
     conflict: list[int]
-    """Stops that no tour can all serve. Empty if no such set was found."""
     minimal: bool
-    """Whether any one of them fewer could be served, on the shortest paths between them."""
     route: list[int]
-    """The best route found that serves as many stops as possible."""
     left_out: list[int]
+
+    def __str__(self) -> str:
+        cause = f"stops {self.conflict} conflict" if self.conflict else "no conflict was found"
+        stops = len(self.route) + len(self.left_out)
+        return f"{cause}; a route serves {len(self.route)} of {stops} stops"
+
+    def __repr__(self) -> str:
+        return f"<Explanation: {self}>"
 
 
 class Conflicts:
@@ -81,7 +93,10 @@ class Conflicts:
         part, nodes = at_positions(self._instance, [0, *stops]), [0, *stops]
         times = day.times[np.ix_(nodes, nodes)]
         times[1:, 0] = day.times[stops, -1]
-        part = part.replaced(times=times, costs=times)
+        opens, closes = day.opens[nodes], day.closes[nodes]
+        # A detour may stand in for a forbidden arc. Where none does, the shortcut is always late.
+        part = part.replaced(times=times, costs=times, opens=opens, closes=closes, forbidden=None)
+        part = part.forbidding(opens[:, None] + times > closes)
         incumbent = Incumbent(part, Objective.MAKESPAN)
         budget = Budget(memory=self._memory, iterations=_ORDERING_STEPS_PER_STOP * part.size)
         for name in ("search", "labelling"):

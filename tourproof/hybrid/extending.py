@@ -2,12 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from tourproof.core.budget import finished
 from tourproof.core.clock import now
-from tourproof.core.incumbent import Incumbent
+from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.errors import InputError
 from tourproof.hybrid.lanes import run_lanes
-from tourproof.hybrid.limits import budget_for, seconds_of, whole_number
+from tourproof.hybrid.limits import Limits, seconds_of, whole_number
 from tourproof.hybrid.plans import Run
 from tourproof.hybrid.result import Result, result_of
 from tourproof.hybrid.solving import DEFAULT_SECONDS
@@ -32,6 +34,11 @@ def build_model(
     instance = instance.with_vehicles(vehicles).departing_at(depart)
     model = finished(build(instance, instance.objective(objective), as_early_as_possible=True))
     assert model is not None
+    if model.model.validate():
+        raise InputError(
+            "these numbers are too large for a CP-SAT model in the instance's own ticks; "
+            "count time from the start of the day, or use a larger unit"
+        )
     return model
 
 
@@ -48,7 +55,7 @@ def solve_model(
     if problem := model.model.validate():
         raise InputError(f"the model is not valid: {problem}")
     started, instance, objective = now(), model.instance, model.objective
-    budget = budget_for(seconds_of(time_limit), workers, None, None)
+    budget = Limits.of(workers=workers).budget(seconds_of(time_limit))
     run = Run(
         instance,
         objective,
@@ -63,13 +70,19 @@ def solve_model(
             run.incumbent.offer(model.routes(solution), cpsat.NAME)
             return
         # A constraint may forbid the departure that the validator would choose.
-        fixed = instance.departing_at(instance.to_units(solution.value(model.starts[0])))
+        departure = solution.value(model.starts[0])
+        opens = np.append(departure, instance.opens[1:])
+        fixed = instance.replaced(opens=opens, departure=departure)
         incumbent = Incumbent(fixed, objective)
         incumbent.offer(model.routes(solution), cpsat.NAME)
         run.instance, run.incumbent = fixed, incumbent
 
-    steps = cpsat.solving(model, budget, run.seed, on_solution, bounds.append, run.incumbent)
-    interrupted = run_lanes([steps], budget)
+    def steps() -> Steps:
+        reason = yield from cpsat.solving(model, budget, run.seed, on_solution, bounds.append)
+        if reason is not None:
+            run.incumbent.give_up(cpsat.NAME, reason)
+
+    interrupted = run_lanes([steps()], budget)
     if bounds:
         run.incumbent.prove(max(bounds), cpsat.NAME)
     return result_of(run, cpsat.NAME, started, "interrupted" if interrupted else None)

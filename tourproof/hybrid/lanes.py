@@ -1,60 +1,86 @@
 """Running methods: side by side in threads, or by turns in one."""
 
+import atexit
 import threading
 from collections.abc import Callable, Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
+from tourproof.core import clock
 from tourproof.core.budget import Budget
 from tourproof.core.clock import now
 from tourproof.core.incumbent import Steps
 
 # How long a stopped thread may take to notice. One that takes longer is left to end by itself.
 _GRACE_SECONDS = 0.1
+_GRACE_AT_EXIT_SECONDS = 120
+_POLL_SECONDS = 0.05
+
+_running: dict[threading.Thread, Budget] = {}
 
 
 def run_lanes(lanes: Iterable[Steps], budget: Budget) -> bool:
     """Give each lane a thread, until all have ended or the budget is spent. True after Ctrl-C."""
     failures: list[BaseException] = []
-    waiting = list(lanes)
-    finished = threading.Semaphore(0)
-    running = [len(waiting)]
-    lock = threading.Lock()
 
     def drive(lane: Any) -> None:
         try:
             with closing(lane):
                 for _ in lane:
+                    # While one lane compiles, the others would work for free and slow it down.
+                    while not clock.is_running(_POLL_SECONDS) and not budget.stop.is_set():
+                        pass
                     if budget.spent:
                         break
         except BaseException as error:
             failures.append(error)
             budget.stop.set()
         finally:
-            finished.release()
-            with lock:
-                running[0] -= 1
-                if running[0] == 0:
-                    budget.stop.set()
+            del _running[threading.current_thread()]
+            if not any(thread in _running for thread in threads):
+                budget.stop.set()
 
+    threads = [
+        threading.Thread(target=drive, args=(lane,), name="tourproof", daemon=True)
+        for lane in lanes
+    ]
     interrupted = False
     try:
-        for lane in waiting:
-            threading.Thread(target=drive, args=(lane,), name="tourproof", daemon=True).start()
-        while waiting and not budget.spent:
-            budget.stop.wait(min(budget.seconds_left, 0.05))
+        _running.update(dict.fromkeys(threads, budget))
+        for thread in threads:
+            thread.start()
+        while threads and not budget.spent:
+            if clock.is_running(_POLL_SECONDS):
+                budget.stop.wait(min(budget.seconds_left, _POLL_SECONDS))
     except KeyboardInterrupt:
         interrupted = True
-    budget.stop.set()
-    grace_ends = now() + _GRACE_SECONDS
+    finally:
+        budget.stop.set()
     try:
-        for _ in waiting:
-            finished.acquire(timeout=max(0, grace_ends - now()))
+        # A compile is waited for, so that it reaches the cache, but not after Ctrl-C.
+        _wait_for(threads, _GRACE_SECONDS, clock.real_time if interrupted else now)
     except KeyboardInterrupt:
         interrupted = True
     for failure in failures:
         raise failure
     return interrupted
+
+
+def _wait_for(threads: list[threading.Thread], seconds: float, time: Callable[[], float]) -> None:
+    ends = time() + seconds
+    for thread in threads:
+        while thread.is_alive() and time() < ends:
+            thread.join(_POLL_SECONDS / 5)
+
+
+@atexit.register
+def _end_lanes() -> None:
+    """A thread that is still inside CP-SAT or the compiler would abort the interpreter's exit."""
+    left = _running.copy()
+    for budget in left.values():
+        budget.stop.set()
+    with suppress(KeyboardInterrupt):
+        _wait_for(list(left), _GRACE_AT_EXIT_SECONDS, clock.real_time)
 
 
 def until(steps: Steps, is_enough: Callable[[], bool]) -> Steps:

@@ -10,35 +10,81 @@ from tourproof.instances.arguments import Label
 from tourproof.instances.objective import Objective
 from tourproof.validate.solutions import SOLUTION_FORMAT_VERSION
 
+GIVING_UP = {
+    "memory": "ran out of memory",
+    "overflow": "cannot work exactly with numbers this large",
+    "stalled": "made no more progress",
+}
+"""The reasons for which a prover gives up. Each text follows the prover's name."""
+
 
 def gap_between(value: Decimal | None, bound: Decimal | None) -> float | None:
     if value is None or bound is None or (value == 0 and bound != 0):
         return None
-    return float(abs(value - bound) / value) if value else 0.0
+    return float(abs((value - bound) / value)) if value else 0.0
+
+
+def value_and_bound(value: Decimal | None, bound: Decimal | None) -> str:
+    """Those that are known, to continue a summary."""
+    numbers = {"value": value, "bound": bound}
+    return "".join(f", {name} {it:f}" for name, it in numbers.items() if it is not None)
 
 
 @dataclass(frozen=True)
 class Confirmation:
-    """A second proof, by a method that shares only the reduction with the first."""
+    """A second proof, by another exact method that was given the tour but no bound.
+
+    Attributes:
+        confirmed: Whether it proved the same.
+        method: The method that confirmed, or else the first that tried. None if none did.
+        reason: Why there is no second proof.
+    """
 
     confirmed: bool
     method: str | None
     reason: str | None = None
-    """Why there is none."""
+
+    def __str__(self) -> str:
+        if self.confirmed:
+            return f"confirmed by {self.method}"
+        return f"not confirmed ({self.method or 'none tried'}: {self.reason})"
+
+    def __repr__(self) -> str:
+        return f"<Confirmation: {self}>"
 
 
 @dataclass(frozen=True)
 class Result:
-    """Values are exact, in the user's units. Stops are positions.
+    """What a solve found and proved. Values are exact, in the user's units. Stops are positions.
 
     Attributes:
         status: "optimal", "feasible", "infeasible" (proved) or "unknown".
+        objective: The objective's name.
+        value: The value of `routes`, as the validator replayed them. None if there are none.
+        bound: No solution is better than this. None if none is proved, or if no tour exists.
         routes: One list of stops for each vehicle in use, without the depot.
-        stop_reason: "proof", "target", "time", "iterations", "memory", "interrupted", or
-            "finished" for a method that came to its own end.
-        trace: The seconds, value and bound after each change.
+        labels: Each position's name or number in the user's file.
+        seconds: How long the solve took, without compiling and loading kernels.
+        seconds_to_best: When `value` was first reached.
+        method: The method that was asked for.
+        found_by: The method that found `routes`, or "start".
+        proved_by: The method behind the bound, or behind the proof that no tour exists.
+        stop_reason: "proof", "target", "time", "iterations", "interrupted", "finished" for a
+            method that came to its own end, or a reason from `gave_up`.
+        instance: The instance's name.
+        fingerprint: The digest of the instance's numbers.
+        rounding: How its distances were rounded, if they were.
+        vehicles: The size of the fleet.
         depart: The departure time, if it was fixed.
-        left_out: For `prize`, the stops on no route. `unreachable` are those that none can serve.
+        seed: The random seed.
+        notes: Remarks on how the instance was read.
+        trace: The seconds, value and bound after each change.
+        left_out: For `prize`, the stops on no route.
+        unreachable: For `prize`, the stops that no route can serve.
+        explanation: Why there is no tour, if that is proved.
+        confirmation: The second proof, if one was asked for.
+        gave_up: Each prover that ended early without a proof, with its reason: "memory",
+            "overflow" or "stalled". The run may have gone on without it.
     """
 
     status: str
@@ -65,10 +111,11 @@ class Result:
     unreachable: list[int] = field(default_factory=list)
     explanation: Explanation | None = None
     confirmation: Confirmation | None = None
+    gave_up: dict[str, str] = field(default_factory=dict)
 
     @property
     def gap(self) -> float | None:
-        """|value - bound| / value."""
+        """How far the bound is from the value, as a share of the value."""
         return gap_between(self.value, self.bound)
 
     def as_dict(self) -> dict[str, object]:
@@ -78,14 +125,23 @@ class Result:
         return {"format_version": SOLUTION_FORMAT_VERSION, **fields, "gap": self.gap}
 
     def __str__(self) -> str:
-        parts = [
-            f"{self.status}: {self.objective}" + ("" if self.value is None else f" {self.value:f}")
-        ]
-        if self.bound is not None:
-            parts.append(f"bound {self.bound:f} by {self.proved_by}")
-        lines = [", ".join([*parts, f"{self.seconds:.2f} s"])]
-        lines += [" ".join(str(self.labels[stop]) for stop in route) for route in self.routes]
-        return "\n".join(lines)
+        routes = (" ".join(str(self.labels[stop]) for stop in route) for route in self.routes)
+        return "\n".join([self._headline(), *routes, *why_unproved(self)])
+
+    def __repr__(self) -> str:
+        return f"<Result {self._headline()}>"
+
+    def _headline(self) -> str:
+        value = "" if self.value is None else f" {self.value:f}"
+        bound = "" if self.bound is None else f", bound {self.bound:f} by {self.proved_by}"
+        return f"{self.status}: {self.objective}{value}{bound}, {self.seconds:.2f} s"
+
+
+def why_unproved(result: Result) -> list[str]:
+    """A sentence for each prover that gave up, unless another finished the proof."""
+    if result.status in ("optimal", "infeasible"):
+        return []
+    return [f"{prover} {GIVING_UP.get(why, why)}" for prover, why in result.gave_up.items()]
 
 
 def result_of(run: Run, method: str, started: float, reason: str | None) -> Result:
@@ -126,6 +182,7 @@ def result_of(run: Run, method: str, started: float, reason: str | None) -> Resu
         depart=None if instance.departure is None else instance.to_units(instance.departure),
         seed=run.seed,
         notes=list(instance.notes),
+        gave_up=dict(incumbent.reasons_to_give_up),
         trace=[
             (max(0.0, when - started), units(value), units(bound)) for when, value, bound in history
         ],

@@ -2,20 +2,22 @@
 
 import math
 import os
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from tourproof.core.budget import Budget
 from tourproof.core.clock import now
 from tourproof.core.incumbent import Incumbent, Standing
 from tourproof.errors import InputError
 from tourproof.files import FilePath
 from tourproof.hybrid.afterwards import explanation_of, polish, second_proof
-from tourproof.hybrid.compiling import make_ready
 from tourproof.hybrid.explaining import Conflicts
 from tourproof.hybrid.lanes import run_lanes
-from tourproof.hybrid.limits import budget_for, seconds_of, whole_number
+from tourproof.hybrid.limits import Limits, whole_number
+from tourproof.hybrid.loading import import_methods
 from tourproof.hybrid.methods import METHODS, Kind, Method, method_for, warm_start_for
 from tourproof.hybrid.plans import Run, lanes_for
 from tourproof.hybrid.result import Result, result_of
@@ -32,7 +34,7 @@ IsEnough = Callable[[Decimal | None, Decimal | None], bool]
 
 DEFAULT_SECONDS = {True: 60.0, False: 10.0}
 """For methods that prove, and for those that do not."""
-# A limit that loading has used up still leaves time for a first tour.
+# A limit that importing has used up still leaves time for a first tour.
 LEAST_SECONDS = 0.15
 
 
@@ -59,34 +61,53 @@ def solve(
     """Find the best routes, and prove what can be proved. Ctrl-C returns the best so far.
 
     Args:
+        instance: From `read`, `generate` or `Instance`.
         objective: By default `prize` if the instance has prizes, else `travel`.
+        method: `auto` searches and then proves. `tourproof solve --help` lists the others.
         time_limit: Wall-clock seconds. By default 60 for a method that proves, else 10, or none
             if `iterations` is given.
+        seed: For the random choices.
         workers: Busy threads. By default, the cores available.
+        vehicles: The size of the fleet, for `prize`.
         start: Feasible routes, or a solution file, to start from.
         warm_start: The heuristic that feeds an exact method, or "none".
         target: Stop at a value at least as good as this.
         iterations: Limit a heuristic by work. With one worker the run then repeats exactly.
-        memory_limit: Such as "8GB". By default, half of the machine's memory.
+        memory_limit: Such as "8GB". By default, half of what the process may use.
         depart: A fixed departure time.
         settings: The heuristic's parameters, by name.
         confirm: Ask an independent method for a second proof.
         explain: If there is no tour, find stops in conflict and the route that serves the most.
+        progress: Called with the value and the bound whenever one changes, from any thread.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not {type(instance).__name__}; see tourproof.read")
     instance = instance.with_vehicles(vehicles).departing_at(depart)
     goal = instance.objective(objective)
+    limits = Limits.of(
+        time_limit=time_limit, workers=workers, memory_limit=memory_limit, iterations=iterations
+    )
+    is_enough = reaching(target, goal)
+    return Solve(
+        instance,
+        goal,
+        method=method,
+        warm_start=warm_start,
+        settings=settings,
+        seed=seed,
+        start=start,
+    ).run(limits, is_enough=is_enough, progress=progress, confirm=confirm, explain=explain)
+
+
+def reaching(target: Number | None, objective: Objective) -> IsEnough:
     wanted = None if target is None else Claim.of(target, "target").printed
 
     def is_enough(value: Decimal | None, bound: Decimal | None) -> bool:
         if wanted is None or value is None:
             return False
-        return value >= wanted if goal is Objective.PRIZE else value <= wanted
+        return value >= wanted if objective is Objective.PRIZE else value <= wanted
 
-    return Solve(instance, goal, method, warm_start, settings, seed, start).run(
-        time_limit, workers, memory_limit, iterations, is_enough, progress, confirm, explain
-    )
+    return is_enough
 
 
 class Solve:
@@ -96,19 +117,20 @@ class Solve:
         self,
         instance: Instance,
         objective: Objective,
+        *,
         method: str = "auto",
         warm_start: str | None = None,
         settings: Mapping[str, object] | None = None,
         seed: int = 0,
         start: Routes | FilePath | None = None,
     ) -> None:
-        self._started = now()
+        self._began = now()
         self._instance, self._objective = instance, objective
         # Hashing a large matrix takes a while, which belongs inside the time limit.
         self.fingerprint = instance.fingerprint
         self._method = method_for(method, instance, objective)
         self._seed = whole_number(seed, "the seed", 0)
-        self._start = None if start is None else _checked_start(instance, objective, start)
+        self._given_routes = None if start is None else _checked_start(instance, objective, start)
         self._feeder: Method | None = None
         if self._method.kind is not Kind.HEURISTIC:
             self._feeder = warm_start_for(warm_start, instance, objective)
@@ -121,19 +143,18 @@ class Solve:
 
     def run(
         self,
-        time_limit: float | None = None,
-        workers: int | None = None,
-        memory_limit: float | str | None = None,
-        iterations: int | None = None,
+        limits: Limits,
+        *,
         is_enough: IsEnough = lambda value, bound: False,
         progress: Progress | None = None,
         confirm: bool = False,
         explain: bool = False,
     ) -> Result:
         instance, objective, method = self._instance, self._objective, self._method
-        default = math.inf if iterations and not method.proves else DEFAULT_SECONDS[method.proves]
-        seconds = default if time_limit is None else seconds_of(time_limit)
-        budget = budget_for(seconds, workers, memory_limit, iterations)
+        is_by_work = limits.iterations and not method.proves
+        default = math.inf if is_by_work else DEFAULT_SECONDS[method.proves]
+        seconds = default if limits.seconds is None else limits.seconds
+        halt = threading.Event()
         reason: list[str] = []
 
         def on_change(standing: Standing) -> None:
@@ -142,21 +163,19 @@ class Solve:
                 progress(value, bound)
             if standing.closed or is_enough(value, bound):
                 reason.append("target")
-                budget.stop.set()
+                halt.set()
 
         incumbent = Incumbent(instance, objective, on_change)
-        run = Run(instance, objective, budget, self._seed, incumbent)
+        run = Run(instance, objective, Budget(stop=halt), self._seed, incumbent)
         try:
-            if self._start is not None:
-                incumbent.offer(self._start, "start")
-            self._started += make_ready([it for it in (self._feeder, method) if it], objective)
-            left = max(seconds - (now() - self._started), min(seconds, LEAST_SECONDS))
-            # Loading has used time and memory, so both are measured again.
-            run.budget = replace(
-                budget_for(left, workers, memory_limit, iterations), stop=budget.stop
-            )
+            if self._given_routes is not None:
+                incumbent.offer(self._given_routes, "start")
+            import_methods([self._feeder, method], objective)
+            left = max(seconds - (now() - self._began), min(seconds, LEAST_SECONDS))
+            # Only now is it known how much time and memory the libraries have left.
+            run.budget = replace(limits.budget(left), stop=halt)
             self._prepare(run)
-            if not budget.stop.is_set():
+            if not halt.is_set():
                 run.started = now()
                 if run_lanes(lanes_for(run, method, self._feeder, self._settings), run.budget):
                     raise KeyboardInterrupt
@@ -164,9 +183,9 @@ class Solve:
             if objective is Objective.PRIZE and incumbent.standing.closed and is_searching:
                 polish(run)
         except KeyboardInterrupt:
-            budget.stop.set()
+            halt.set()
             reason[:] = ["interrupted"]
-        result = result_of(run, method.name, self._started, reason[0] if reason else None)
+        result = result_of(run, method.name, self._began, reason[0] if reason else None)
         if result.stop_reason == "interrupted":
             return result
         try:
@@ -176,7 +195,7 @@ class Solve:
                 result = replace(result, explanation=explanation_of(run))
         except KeyboardInterrupt:
             result = replace(result, stop_reason="interrupted")
-        return replace(result, seconds=now() - self._started)
+        return replace(result, seconds=now() - self._began)
 
     def _prepare(self, run: Run) -> None:
         from tourproof.models import simple_bounds

@@ -2,9 +2,10 @@
 
 from dataclasses import asdict, dataclass, field, replace
 from decimal import Decimal
-from fractions import Fraction
 
+from tourproof.core.contradiction import contradiction
 from tourproof.errors import InputError, InternalError
+from tourproof.hybrid.limits import Limits
 from tourproof.hybrid.result import Confirmation
 from tourproof.hybrid.solving import Progress, Solve
 from tourproof.instances.arguments import Label
@@ -104,7 +105,8 @@ def verify(
         return not confirm and verdict in ("impossible", "improved")
 
     solve = Solve(instance, goal, seed=seed, start=known.routes if known and known.routes else None)
-    result = solve.run(time_limit, workers, memory_limit, None, is_decided, progress, confirm)
+    limits = Limits.of(time_limit=time_limit, workers=workers, memory_limit=memory_limit)
+    result = solve.run(limits, is_enough=is_decided, progress=progress, confirm=confirm)
     bound, proved_by, is_recorded = result.bound, result.proved_by, False
     if known is not None and _is_stronger(known, result.value, bound, goal):
         bound, proved_by, is_recorded = known.bound, known.proved_by, True
@@ -129,6 +131,6 @@ def _is_stronger(
 ) -> bool:
     if known.bound is None:
         return False
-    if value is not None and goal.sign * Fraction(value - known.bound) < 0:
-        raise InternalError(f"the catalogue's bound {known.bound} is beaten by a valid {value}")
+    if fault := contradiction(goal, "the catalogue's run", known.bound, "this one", value):
+        raise InternalError(fault)
     return bound is None or goal.sign * (known.bound - bound) > 0

@@ -11,11 +11,12 @@ from tourproof.core.settings import NoSettings as Settings
 from tourproof.errors import InternalError
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
+from tourproof.models.origin import from_time_zero
 
 __all__ = ["Settings", "run"]
 
 NAME = "routing"
-_LARGEST_PENALTY = 1 << 61
+_LARGEST_SUM = 1 << 61
 
 
 def run(
@@ -35,7 +36,8 @@ def run(
     yield
     vehicles = min(instance.vehicles, instance.size - 1)
     manager = pywrapcp.RoutingIndexManager(instance.size, vehicles, 0)
-    routing = _model(manager, network_of(instance, objective), instance, objective)
+    moved = from_time_zero(instance, objective).instance
+    routing = _model(manager, network_of(moved, objective), moved, objective)
     failures: list[Exception] = []
 
     def on_solution() -> None:
@@ -88,16 +90,18 @@ def _model(manager: Any, network: Network, instance: Instance, objective: Object
     # Insertion finds no first tour on tight windows unless it may leave stops out, at a price
     # above any travel. For `prize` that price is for each unit of prize.
     price = int(costs.max(axis=1).sum()) + end + 1
-    prizes = (
-        instance.prizes.values.tolist()
-        if instance.prizes and objective is Objective.PRIZE
-        else None
-    )
+    penalties = [price] * instance.size
+    if instance.prizes is not None and objective is Objective.PRIZE:
+        penalties = [price * prize for prize in instance.prizes.values.tolist()]
+    # Where their sum would overflow, penalties keep their proportions.
+    divisor = sum(penalties[1:]) // _LARGEST_SUM + 1
     for stop in range(1, instance.size):
         index = manager.NodeToIndex(stop)
-        clock.CumulVar(index).SetRange(opens[stop], closes[stop])
-        penalty = price * (1 if prizes is None else prizes[stop])
-        routing.AddDisjunction([index], min(penalty, _LARGEST_PENALTY // instance.size))
+        routing.AddDisjunction([index], -(-penalties[stop] // divisor))
+        if closes[stop] < opens[0]:
+            routing.ActiveVar(index).SetValue(0)
+        else:
+            clock.CumulVar(index).SetRange(opens[stop], closes[stop])
     return routing
 
 

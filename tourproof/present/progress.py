@@ -1,11 +1,11 @@
 """Live progress on standard error, where that is a terminal."""
 
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 
+from tourproof.core.clock import now
 from tourproof.instances.instance import Instance
 from tourproof.present.text import amount, percent
 
@@ -32,13 +32,13 @@ def value_and_bound(
 ) -> Iterator[Callable[[Decimal | None, Decimal | None], None]]:
     from tourproof.hybrid.result import gap_between
 
-    started = time.monotonic()
+    started = now()
     latest: list[Decimal | None] = [None, None]
 
     def text() -> str:
         value, bound = (amount(instance, objective, it) for it in latest)
         gap = percent(gap_between(latest[0], latest[1]))
-        return f"{time.monotonic() - started:5.1f} s  {objective} {value}  bound {bound}  gap {gap}"
+        return f"{now() - started:5.1f} s  {objective} {value}  bound {bound}  gap {gap}"
 
     def note(value: Decimal | None, bound: Decimal | None) -> None:
         latest[:] = value, bound

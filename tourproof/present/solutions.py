@@ -23,6 +23,8 @@ Facts = list[tuple[str, str]]
 _STOP_REASONS = {
     "time": "at the time limit",
     "memory": "at the memory limit",
+    "overflow": "since the numbers are too large",
+    "stalled": "since the proof stalled",
     "target": "at the target",
     "iterations": "after its iterations",
     "interrupted": "by Ctrl-C",
@@ -31,6 +33,8 @@ _STOP_REASONS = {
 
 
 def result_lines(instance: Instance, result: "Result", record: "Record | None") -> list[str]:
+    from tourproof.hybrid.result import why_unproved
+
     facts = [*_heading(instance, result.objective), ("status", result.status)]
     facts += _value_and_bound(
         instance, result.objective, result.value, result.bound, result.proved_by
@@ -47,6 +51,7 @@ def result_lines(instance: Instance, result: "Result", record: "Record | None") 
     facts.append(("time", f"{result.seconds:.2f} s{found}"))
     if result.stop_reason != "proof":
         facts.append(("stopped", _STOP_REASONS.get(result.stop_reason, result.stop_reason)))
+    facts += [("gave up", sentence) for sentence in why_unproved(result)]
     facts += _confirmation(result.confirmation) + _comparison(result, record)
     facts += _routes(instance, result.routes)
     if result.objective == Objective.PRIZE:
@@ -177,16 +182,7 @@ def _value_and_bound(
 
 
 def _confirmation(second: "Confirmation | None") -> Facts:
-    if second is None:
-        return []
-    tried = (
-        f"by {second.method}"
-        if second.confirmed
-        else f"{second.method or 'none tried'}: {second.reason}"
-    )
-    return [
-        ("second proof", f"confirmed {tried}" if second.confirmed else f"not confirmed ({tried})")
-    ]
+    return [] if second is None else [("second proof", str(second))]
 
 
 def _comparison(result: "Result", record: "Record | None") -> Facts:
@@ -275,6 +271,9 @@ def _explanation(instance: Instance, explanation: "Explanation") -> list[str]:
             f"  {printable(instance.labels[stop])} must start {_window(instance, stop)}{takes}"
         )
     lines += [f"  The vehicle is available {_window(instance, 0)}."] * bool(conflict)
+    if instance.forbidden is not None:
+        count = int(instance.forbidden.sum())
+        lines.append(f"  {count} {'arc is' if count == 1 else 'arcs are'} forbidden.")
     served = f"The best route found serves {len(explanation.route)} of {instance.size - 1} stops:"
     facts = [
         ("route", _named(instance, explanation.route)),

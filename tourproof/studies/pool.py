@@ -1,7 +1,8 @@
 """Local worker processes, of which one may crash without harming the others.
 
-The standard pools fail every task when one worker dies, and need a `__main__` guard in the caller's
-script.
+The standard pools and loky's fail every task when one worker dies, and cannot be started from a
+daemonic process. The standard ones also need a `__main__` guard in the caller's script, and loky's
+workers outlive a parent that is killed.
 """
 
 import os
@@ -10,11 +11,18 @@ import queue
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import IO, Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+import psutil
 
 Task = TypeVar("Task")
+
+# Stored campaigns hold these words, so they stay. The second is Dask's.
+_DIED, _KILLED_ON_CLUSTER = "the worker process died", "KilledWorker"
+_WATCH_SECONDS = 0.25
 
 
 class Failure(NamedTuple):
@@ -22,6 +30,11 @@ class Failure(NamedTuple):
 
     cause: str
     is_internal: bool = False
+
+
+def is_lost_worker(cause: str | None) -> bool:
+    """Whether a failure is the death of a process, which need be no fault of its task."""
+    return cause is not None and cause.startswith((_DIED, _KILLED_ON_CLUSTER))
 
 
 def attempt(function: Callable[[Task], Any], task: Task) -> Any:
@@ -67,13 +80,14 @@ class _Worker:
     ) -> None:
         if self._process is None or self._process.poll() is not None:
             self.close()
-            code = f"import sys; sys.path[:] = {sys.path!r}; import {__name__} as it; it.serve()"
-            # A session of its own keeps Ctrl-C from it. It ends when its input does.
+            code = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import serve; "
+            # A session of its own keeps Ctrl-C from it. Windows has a process group for that.
             self._process = subprocess.Popen(
-                [sys.executable, "-c", code],
+                [sys.executable, "-c", code + f"serve({os.getpid()})"],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         process = self._process
         threading.Thread(
@@ -95,24 +109,29 @@ def _call(process: "subprocess.Popen[bytes]", function: Callable[[Any], Any], ta
         return pickle.load(process.stdout)
     except (OSError, EOFError, ValueError, pickle.UnpicklingError):
         process.kill()
-        return Failure(f"the worker process died, with status {process.wait()}")
+        return Failure(f"{_DIED}, with status {process.wait()}")
 
 
-def serve() -> None:
-    """A worker's whole life."""
+def serve(parent: int) -> None:
+    """A worker's whole life.
+
+    It reads its input only between tasks. On Windows, a native library hangs as it loads if another
+    thread is waiting on standard input.
+    """
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    requests: queue.Queue[tuple[Callable[[Any], Any], Any]] = queue.Queue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, requests), daemon=True).start()
-    while True:
-        pickle.dump(attempt(*requests.get()), replies)
-        replies.flush()
-
-
-def _listen(stream: IO[bytes], requests: "queue.Queue[Any]") -> None:
-    """Ends the process at once when its parent is gone, even in the middle of a task."""
-    try:
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):
         while True:
-            requests.put(pickle.load(stream))
-    finally:
-        os._exit(0)
+            pickle.dump(attempt(*pickle.load(sys.stdin.buffer)), replies)
+            replies.flush()
+    os._exit(0)
+
+
+def _end_with(parent: int) -> None:
+    """Ends the process when its parent is gone, even in the middle of a task."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(_WATCH_SECONDS)
+    os._exit(0)

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 
 from ortools.sat.python import cp_model
 
@@ -11,7 +11,9 @@ from tourproof.core.incumbent import INFEASIBLE, Incumbent, Steps
 from tourproof.core.settings import NoSettings as Settings
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
+from tourproof.models.cpsat.large_numbers import is_safe_to_presolve, largest_sum, trusted_bound
 from tourproof.models.cpsat.model import TourModel, build
+from tourproof.models.origin import from_time_zero
 from tourproof.models.reduction import BYTES_PER_PAIR
 
 __all__ = ["Settings", "run", "solving"]
@@ -19,8 +21,6 @@ __all__ = ["Settings", "run", "solving"]
 NAME = "cpsat"
 # Seen for a solve with one worker.
 _BYTES_PER_ARC = 12_000
-# Up to here the double that reports a bound is far more exact than one tick.
-_LARGEST_EXACT_BOUND = 2.0**44
 
 
 def run(
@@ -34,28 +34,28 @@ def run(
     """Once the solver has started, it works on in its own threads until the steps are closed."""
     if objective is Objective.PRIZE:
         incumbent.offer([], NAME)
-    if BYTES_PER_PAIR * instance.size**2 > budget.memory:
-        incumbent.gave_up = "memory"
-        return
-    tour = yield from build(
-        instance, objective, False, budget.memory // _BYTES_PER_ARC // budget.workers
-    )
+    tour = None
+    if BYTES_PER_PAIR * instance.size**2 <= budget.memory:
+        moved, offset = from_time_zero(instance, objective)
+        most_arcs = budget.memory // _BYTES_PER_ARC // budget.workers
+        tour = yield from build(moved, objective, as_early_as_possible=False, most_arcs=most_arcs)
     if tour is None:
-        incumbent.gave_up = "memory"
+        incumbent.give_up(NAME, "memory")
         return
     routes, cutoff = incumbent.standing[:2]
     if routes and cutoff is not None:
         tour.hint(routes)
-        tour.model.add(tour.value <= cutoff)
+        tour.model.add(tour.value <= cutoff - offset)
     # With the incumbent inside the model, "infeasible" would be a fault, and is reported as one.
-    yield from solving(
+    reason = yield from solving(
         tour,
         budget,
         seed,
         lambda solution: incumbent.offer(tour.routes(solution), NAME),
-        lambda bound: incumbent.prove(bound, NAME),
-        incumbent,
+        lambda bound: incumbent.prove(bound if bound == INFEASIBLE else bound + offset, NAME),
     )
+    if reason is not None:
+        incumbent.give_up(NAME, reason)
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -78,9 +78,11 @@ def solving(
     seed: int,
     on_solution: Callable[[cp_model.CpSolverSolutionCallback | cp_model.CpSolver], None],
     on_bound: Callable[[int], None],
-    incumbent: Incumbent,
-) -> Steps:
+) -> Generator[None, None, str | None]:
+    """Returns the reason, if CP-SAT gives up before the budget is spent."""
+    magnitude = largest_sum(tour.model)
     solver, listener = _solver(budget, seed), _Listener(on_solution)
+    solver.parameters.cp_model_presolve = is_safe_to_presolve(tour.model)
     bounds, outcome = [-math.inf], []
     solver.best_bound_callback = bounds.append
     thread = threading.Thread(
@@ -88,10 +90,11 @@ def solving(
     )
     thread.start()
     try:
-        while thread.is_alive():
+        # CP-SAT gets no time limit of its own, since its clock would run while ours stands still.
+        while thread.is_alive() and not budget.spent:
             thread.join(SLICE_SECONDS)
-            if abs(bounds[-1]) < _LARGEST_EXACT_BOUND:
-                on_bound(math.ceil(bounds[-1] - 0.25))
+            if (bound := trusted_bound(bounds[-1], magnitude)) is not None:
+                on_bound(bound)
             yield
     finally:
         # A stop that is sent before the search has begun is lost, so it is repeated.
@@ -101,12 +104,17 @@ def solving(
     for failure in listener.failures:
         raise failure
     if outcome == [cp_model.OPTIMAL]:
+        # This status rests on CP-SAT's integer bounds, not on the double.
         on_solution(solver)
         on_bound(solver.value(tour.value))
     elif outcome == [cp_model.INFEASIBLE]:
         on_bound(INFEASIBLE)
     elif outcome == [cp_model.MODEL_INVALID]:
-        incumbent.gave_up = "numbers too large for CP-SAT"
+        return "overflow"
+    elif not budget.spent:
+        # It has no other limit.
+        return "memory"
+    return None
 
 
 def _solver(budget: Budget, seed: int) -> cp_model.CpSolver:
@@ -114,7 +122,6 @@ def _solver(budget: Budget, seed: int) -> cp_model.CpSolver:
     parameters = solver.parameters
     parameters.num_workers = budget.workers
     parameters.random_seed = seed % 2**31
-    parameters.max_time_in_seconds = budget.seconds_left
     parameters.max_memory_in_mb = max(budget.memory >> 20, 1)
     parameters.absolute_gap_limit = 0
     # Its own handler swallows Ctrl-C, or ends the process.

@@ -7,14 +7,15 @@ from itertools import pairwise
 import numpy as np
 from ortools.sat.python import cp_model
 
-from tourproof.core.network import network_of
+from tourproof.core.network import frozen, network_of
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.models.reduction import Reduction, reduce, reduce_optional
 from tourproof.validate.replay import replay
 
 _ARCS_PER_STEP = 200
-_LAST_DEPARTURE = 1 << 40
+# How long after the last opening a user's constraint may have the vehicle leave.
+_LONGEST_DELAY = 1 << 40
 
 
 @dataclass
@@ -22,6 +23,9 @@ class TourModel:
     """A CP-SAT model to extend. Times are in the instance's ticks, and stops are positions.
 
     Attributes:
+        instance: The instance, with its fleet and departure.
+        objective: What is optimised.
+        model: The `CpModel`. Add constraints and variables, but leave its objective.
         arcs: A Boolean for each (origin, destination) that some feasible solution may use.
         starts: When service starts at each position. `starts[0]` is the departure.
         finish: When the last vehicle is back.
@@ -41,6 +45,10 @@ class TourModel:
     arrivals: dict[int, cp_model.IntVar] = field(default_factory=dict)
     waits: dict[int, cp_model.IntVar] = field(default_factory=dict)
     value: cp_model.LinearExprT = 0
+
+    def __repr__(self) -> str:
+        size = f"{self.instance.size - 1} stops and {len(self.arcs)} arcs"
+        return f"<TourModel: {self.objective}, {size}>"
 
     def hint(self, routes: Sequence[Sequence[int]]) -> None:
         """Hint every variable once, from feasible routes."""
@@ -70,6 +78,7 @@ class TourModel:
     def routes(
         self, solution: cp_model.CpSolver | cp_model.CpSolverSolutionCallback
     ) -> list[list[int]]:
+        """The routes of a solution, as positions without the depot."""
         used = [arc for arc, literal in self.arcs.items() if solution.boolean_value(literal)]
         following = dict(used)
         routes = [[first] for origin, first in used if origin == 0]
@@ -88,8 +97,15 @@ def build(
     """
     # A user's constraint may force a departure later than any that the objective would choose.
     may_leave_late = as_early_as_possible and objective is Objective.DURATION
-    last_departure = min(int(instance.closes[0]), _LAST_DEPARTURE) * may_leave_late
+    last_departure = int(instance.opens[0])
+    if may_leave_late:
+        last_departure = min(int(instance.closes[0]), int(instance.opens.max()) + _LONGEST_DELAY)
     network, end = network_of(instance, objective, last_departure), instance.size
+    # The reduction gets times that count from the depot's opening, so that none is negative.
+    zero = int(network.opens[0])
+    network = network._replace(
+        opens=frozen(network.opens - zero), closes=frozen(network.closes - zero)
+    )
     if objective is Objective.PRIZE:
         reduction: Reduction | None = reduce_optional(network)
     else:
@@ -97,7 +113,7 @@ def build(
     if reduction is not None and np.count_nonzero(reduction.usable) > most_arcs:
         return None
     model = cp_model.CpModel()
-    opens, closes = (reduction or network).opens, (reduction or network).closes
+    opens, closes = (reduction or network).opens + zero, (reduction or network).closes + zero
     starts = [
         model.new_int_var(int(opens[it]), int(closes[it]), f"start {it}") for it in range(end)
     ]
@@ -122,7 +138,8 @@ def _add_arrivals(tour: TourModel) -> None:
     """Waits come from the original windows, and are exact, or they could hide before stop one."""
     for stop in range(1, tour.instance.size):
         latest = max(tour.starts[stop].proto.domain)
-        tour.arrivals[stop] = tour.model.new_int_var(0, latest, f"arrival {stop}")
+        soonest = min(int(tour.instance.opens[0]), latest)
+        tour.arrivals[stop] = tour.model.new_int_var(soonest, latest, f"arrival {stop}")
         opening = min(int(tour.instance.opens[stop]), latest)
         tour.model.add_max_equality(tour.starts[stop], [tour.arrivals[stop], opening])
 
@@ -130,19 +147,19 @@ def _add_arrivals(tour: TourModel) -> None:
 def _add_arcs(tour: TourModel, reduction: Reduction) -> Generator[None, None, None]:
     model, end = tour.model, tour.instance.size
     is_exact = bool(tour.arrivals) and tour.instance.vehicles == 1
-    for count, (origin, target) in enumerate(np.argwhere(reduction.usable).tolist()):
-        if (origin, target) == (0, end):
+    for count, (origin, destination) in enumerate(np.argwhere(reduction.usable).tolist()):
+        if (origin, destination) == (0, end):
             continue
-        literal = tour.arcs[origin, target % end] = model.new_bool_var(
-            f"{origin} to {target % end}"
+        literal = tour.arcs[origin, destination % end] = model.new_bool_var(
+            f"{origin} to {destination % end}"
         )
-        arrival = tour.starts[origin] + int(reduction.times[origin, target])
-        if target == end:
+        arrival = tour.starts[origin] + int(reduction.times[origin, destination])
+        if destination == end:
             link = tour.finish == arrival if is_exact else tour.finish >= arrival
         elif tour.arrivals:
-            link = tour.arrivals[target] == arrival
+            link = tour.arrivals[destination] == arrival
         else:
-            link = tour.starts[target] >= arrival
+            link = tour.starts[destination] >= arrival
         model.add(link).only_enforce_if(literal)
         if count % _ARCS_PER_STEP == 0:
             yield
@@ -150,7 +167,7 @@ def _add_arcs(tour: TourModel, reduction: Reduction) -> Generator[None, None, No
 
 def _add_routes(tour: TourModel) -> None:
     model, instance = tour.model, tour.instance
-    arcs = [(origin, target, literal) for (origin, target), literal in tour.arcs.items()]
+    arcs = [(origin, destination, literal) for (origin, destination), literal in tour.arcs.items()]
     if tour.objective is not Objective.PRIZE:
         if instance.size > 1:
             model.add_circuit(arcs)
@@ -161,7 +178,10 @@ def _add_routes(tour: TourModel) -> None:
     if not departures:
         model.add_bool_and(tour.skipped.values())
     elif instance.vehicles == 1:
-        model.add_circuit([*arcs, (0, 0, model.new_bool_var("stay at the depot"))])
+        stays = model.new_bool_var("stay at the depot")
+        model.add_circuit([*arcs, (0, 0, stays)])
+        # Otherwise stops that are no time apart could form the circuit, without the depot.
+        model.add_bool_and(tour.skipped.values()).only_enforce_if(stays)
     else:
         # The constraint needs a route, so a stand-in makes room for the empty solution.
         stand_in, is_used = instance.size, model.new_bool_var("stay at the depot")
@@ -183,15 +203,19 @@ def _add_objective(tour: TourModel) -> cp_model.LinearExprT:
     if objective is Objective.PRIZE:
         assert instance.prizes is not None
         prizes = instance.prizes.values.tolist()
-        forgone: list[int] = [prizes[stop] for stop in tour.skipped]
-        return cp_model.LinearExpr.weighted_sum(list(tour.skipped.values()), forgone) - sum(forgone)
+        # A prize out of reach would only make the sums larger.
+        stops = sorted({destination for _, destination in tour.arcs} - {0})
+        forgone: list[int] = [prizes[stop] for stop in stops]
+        skipped = [tour.skipped[stop] for stop in stops]
+        return cp_model.LinearExpr.weighted_sum(skipped, forgone) - sum(forgone)
     if objective is Objective.MAKESPAN:
         return tour.finish
     if objective is Objective.DURATION:
         return tour.finish - tour.starts[0]
     weights = instance.wait_weights.values.tolist()
     for stop, arrival in tour.arrivals.items():
-        wait = tour.waits[stop] = model.new_int_var(0, int(instance.opens[stop]), f"wait {stop}")
+        longest = max(0, int(instance.opens[stop] - instance.opens[0]))
+        wait = tour.waits[stop] = model.new_int_var(0, longest, f"wait {stop}")
         is_first = tour.arcs.get((0, stop))
         model.add(wait == tour.starts[stop] - arrival).only_enforce_if(
             [] if is_first is None else ~is_first

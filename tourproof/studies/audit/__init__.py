@@ -10,8 +10,7 @@ from typing import Any
 
 from tourproof.errors import InputError, InternalError
 from tourproof.files import FilePath, cache_folder
-from tourproof.hybrid.limits import bytes_of, seconds_of, whole_number
-from tourproof.hybrid.machine import available_cores
+from tourproof.hybrid.limits import Limits, seconds_of, whole_number
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT, Rounding
 from tourproof.studies.audit.claims import SHIPPED_CLAIMS, Statement, read_statements
@@ -76,8 +75,10 @@ def audit(
         raise InputError("give the folder of instances with --instances, or fetch a set first")
     if rounding not in (None, EXACT):
         Rounding.named(str(rounding))
-    cores = available_cores() if workers is None else whole_number(workers, "workers", 1)
-    limits = seconds_of(time_limit), whole_number(seed, "the seed", 0), bytes_of(memory_limit)
+    limits = Limits.of(
+        time_limit=seconds_of(time_limit), workers=workers, memory_limit=memory_limit
+    )
+    seed = whole_number(seed, "the seed", 0)
     defaults = {
         "objective": None if objective is None else Objective.named(objective),
         "vehicles": None
@@ -100,7 +101,7 @@ def audit(
         except InputError as error:
             entries.append(unmatched(statement, str(error)))
     cases = [entry for entry in entries if isinstance(entry, Case)]
-    interrupted = _settle(cases, reprove, cores, *limits, progress)
+    interrupted = _settle(cases, reprove, limits, seed, progress)
     return Audit(
         [finding_for(it, matcher) if isinstance(it, Case) else it for it in entries], interrupted
     )
@@ -167,10 +168,8 @@ def _case_for(
 def _settle(
     cases: list[Case],
     reprove: bool,
-    cores: int,
-    time_limit: float,
+    limits: Limits,
     seed: int,
-    memory: int,
     progress: Callable[[int, int], None] | None,
 ) -> bool:
     """Solve the problems that the cheap facts leave open. True after Ctrl-C."""
@@ -185,17 +184,13 @@ def _settle(
             if is_open and (problem.value is None or problem.value != problem.bound):
                 alone = None if case.claim is None else (case.claim, case.statement.is_bound)
                 open_claims[problem].append(alone if len(case.problems) == 1 else None)
-    if not open_claims or time_limit == 0:
+    if not open_claims or limits.seconds == 0:
         return False
-    from tourproof.hybrid.compiling import make_ready
-    from tourproof.hybrid.methods import METHODS
-
+    cores = limits.workers_here()
     at_once = min(cores, len(open_claims))
-    share = f"{memory // at_once}B", cores // at_once
-    inquiries = (Inquiry(it, open_claims[it], time_limit, seed, *share) for it in open_claims)
+    share = replace(limits, workers=cores // at_once, memory=limits.memory_here() // at_once)
+    inquiries = (Inquiry(it, open_claims[it], seed, share) for it in open_claims)
     try:
-        for objective in {problem.objective for problem in open_claims}:
-            make_ready([METHODS["auto"]], objective)
         finished: Any = in_processes(inquire, inquiries, at_once)
         with closing(finished):
             for count, (inquiry, result) in enumerate(finished, 1):

@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 
+from tourproof.core.contradiction import contradiction
 from tourproof.errors import InternalError
+from tourproof.hybrid.limits import Limits
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import in_units
@@ -55,15 +57,9 @@ class Problem:
         self._require_consistency()
 
     def _require_consistency(self) -> None:
-        if (
-            self.value is not None
-            and self.bound is not None
-            and self.objective.sign * (self.value - self.bound) < 0
-        ):
-            raise InternalError(
-                f"{self.file}: a valid solution of {self.value} beats "
-                f"the bound {self.bound} ({self.bound_source})"
-            )
+        prover = f"a run ({self.bound_source})"
+        if fault := contradiction(self.objective, prover, self.bound, "the audit", self.value):
+            raise InternalError(f"{self.file}: {fault}")
 
 
 @dataclass(frozen=True)
@@ -72,10 +68,8 @@ class Inquiry:
 
     problem: Problem
     claims: list[tuple[Claim, bool] | None]
-    time_limit: float
     seed: int
-    memory_limit: str
-    workers: int
+    limits: Limits
 
     def is_settled(self, value: Decimal | None, bound: Decimal | None) -> bool:
         evidence, objective = Evidence.of(value, bound), self.problem.objective
@@ -91,15 +85,13 @@ class Inquiry:
 
 
 def inquire(inquiry: Inquiry) -> object:
-    from tourproof.hybrid.compiling import make_ready
     from tourproof.hybrid.methods import METHODS
     from tourproof.hybrid.solving import Solve
+    from tourproof.studies.workers import prepare_worker
 
     problem = inquiry.problem
-    make_ready([METHODS["auto"]], problem.objective)
+    prepare_worker([METHODS["auto"]], problem.objective)
     solve = Solve(
         problem.instance, problem.objective, seed=inquiry.seed, start=problem.routes or None
     )
-    return solve.run(
-        inquiry.time_limit, inquiry.workers, inquiry.memory_limit, None, inquiry.is_settled
-    )
+    return solve.run(inquiry.limits, is_enough=inquiry.is_settled)

@@ -1,6 +1,7 @@
 """Campaigns: many runs, stored as they finish, and resumed by asking again."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
@@ -10,7 +11,7 @@ from typing import Any
 
 from tourproof.errors import InputError
 from tourproof.files import FilePath, require_writable
-from tourproof.hybrid.limits import bytes_of, seconds_of, whole_number
+from tourproof.hybrid.limits import MOST_WORKERS, Limits, whole_number
 from tourproof.hybrid.machine import available_cores
 from tourproof.instances.instance import Instance
 from tourproof.instances.names import files_under
@@ -18,26 +19,42 @@ from tourproof.instances.objective import Objective
 from tourproof.instances.reading import locate, read
 from tourproof.instances.ticks import Number
 from tourproof.studies.campaign.cluster import on_cluster
-from tourproof.studies.campaign.planning import Plan
+from tourproof.studies.campaign.planning import Grid
 from tourproof.studies.campaign.references import References
-from tourproof.studies.campaign.runs import FAILED, Job, Request, RunRecord, execute, prepare
+from tourproof.studies.campaign.runs import FAILED, Job, Request, RunRecord, execute
 from tourproof.studies.campaign.store import Store
 from tourproof.studies.campaign.summary import SummaryRow, summarise
-from tourproof.studies.pool import Failure, attempt, in_processes
+from tourproof.studies.pool import Failure, attempt, in_processes, is_lost_worker
 
 
 @dataclass(frozen=True)
 class Campaign:
+    """The runs of a campaign.
+
+    Attributes:
+        runs: Each finished run, failed ones included.
+        resumed: How many of them were in the results file already.
+        interrupted: Whether Ctrl-C ended the campaign early.
+    """
+
     runs: list[RunRecord]
     resumed: int = 0
-    """How many of the runs were in the file already."""
     interrupted: bool = False
+
+    def __str__(self) -> str:
+        counts = Counter(run.status for run in self.runs).most_common()
+        parts = [f"{len(self.runs)} runs", *(f"{count} {status}" for status, count in counts)]
+        return ", ".join(parts + ["interrupted"] * self.interrupted)
+
+    def __repr__(self) -> str:
+        return f"<Campaign: {self}>"
 
     def summary(self, by: str = "instance") -> list[SummaryRow]:
         """One row for each method and "instance", "class", "set" (a folder) or "all"."""
         return summarise(self.runs, by)
 
     def as_dict(self, by: str = "instance") -> dict[str, object]:
+        """The keys of `--json`: the summary, and the runs without their routes and traces."""
         brief = ("trace", "routes", "versions")
         runs = [{k: v for k, v in asdict(run).items() if k not in brief} for run in self.runs]
         summary = [asdict(row) for row in self.summary(by)]
@@ -82,35 +99,43 @@ def bench(
 ) -> Campaign:
     """Run instances x objectives x fleet sizes x methods x seeds. Ctrl-C returns what has finished.
 
+    Other arguments are as for `solve`, and apply to each run.
+
     Args:
         paths: Instance files, or folders of them.
         results: The file that stores each run. Runs that it holds already are not repeated.
+        objectives: By default, each instance's own.
         reference: A CSV of values to compare with.
+        stop_at_reference: End a run when it reaches its reference.
+        only_referenced: Skip the runs that have no reference.
         workers: Local cores in all, shared among runs of `workers_per_run` each.
-        memory_limit: For each run. By default, the runs share half of the machine's memory.
+        memory_limit: For each run. By default, the runs share half of what is available.
         scheduler: The address of a Dask scheduler, in place of local processes.
+        retry_failed: Repeat the runs stored as failed. Those of a lost worker always are.
         read_options: Arguments of `read`, such as the rounding.
         progress: Called with the number of finished runs, and of all.
     """
     if (stop_at_reference or only_referenced) and reference is None:
         raise InputError("there is no reference to go by: give --reference CSV")
-    per_run = whole_number(workers_per_run, "workers per run", 1)
+    per_run = whole_number(workers_per_run, "workers per run", 1, MOST_WORKERS)
     cores = available_cores() if workers is None else whole_number(workers, "workers", 1)
     at_once = max(1, cores // per_run)
-    memory = f"{bytes_of(memory_limit) // (1 if memory_limit else at_once)}B"
+    limits = Limits.of(
+        time_limit=time_limit, workers=per_run, memory_limit=memory_limit, iterations=iterations
+    )
+    if scheduler is None and limits.memory is None:
+        limits = replace(limits, memory=limits.memory_here() // at_once)
     options = {
-        "time_limit": None if time_limit is None else min(seconds_of(time_limit), 1e9),
-        "iterations": None if iterations is None else whole_number(iterations, "iterations", 1),
-        "workers": per_run,
         "warm_start": warm_start,
         "settings": {name: str(value) for name, value in settings.items()} if settings else None,
         "depart": None if depart is None else str(depart),
     }
-    plan = Plan(
+    grid = Grid(
         objectives=[Objective.named(name) for name in _listed(objectives)],
         fleets=[whole_number(size, "the number of vehicles", 1) for size in _listed(vehicles)],
         methods=_listed(methods),
         seeds=[whole_number(seed, "a seed", 0) for seed in _listed(seeds)],
+        limits=limits,
         options=options,
         references=References(reference),
         stops_at_reference=stop_at_reference,
@@ -119,11 +144,10 @@ def bench(
     files = _files_of(_listed(paths), [results, *([reference] if reference else [])])
     require_writable(results)
     with closing(Store(results, create=True)) as store:
-        runner = _Runner(plan, store, read_options or {}, retry_failed, progress)
+        runner = _Runner(grid, store, read_options or {}, retry_failed, progress)
         if scheduler is None:
-            jobs = map(_prepared, runner.jobs(files, memory))
-            return runner.collect(in_processes(execute, jobs, at_once))
-        return runner.collect(on_cluster(execute, runner.jobs(files, memory_limit), scheduler))
+            return runner.collect(in_processes(execute, runner.jobs(files), at_once))
+        return runner.collect(on_cluster(execute, runner.jobs(files), scheduler))
 
 
 def _listed(items: Any) -> list[Any]:
@@ -145,49 +169,43 @@ def _files_of(paths: list[FilePath], own_files: list[FilePath]) -> list[Path]:
     return list(files.values())
 
 
-def _prepared(job: Job) -> Job:
-    """Compile here and once, rather than in each worker."""
-    attempt(lambda it: prepare(it.request, it.instance), job)
-    return job
-
-
 class _Runner:
     def __init__(
         self,
-        plan: Plan,
+        grid: Grid,
         store: Store,
         read_options: Mapping[str, Any],
         retry_failed: bool,
         progress: Callable[[int, int], None] | None,
     ) -> None:
-        self._plan, self._store, self._read_options = plan, store, read_options
+        self._grid, self._store, self._read_options = grid, store, read_options
         self._retry_failed, self._progress = retry_failed, progress
         self._runs: list[RunRecord] = []
         self._resumed = self._total = 0
 
-    def jobs(self, files: list[Path], memory_limit: float | str | None) -> Iterator[Job]:
+    def jobs(self, files: list[Path]) -> Iterator[Job]:
         """Reads each file when its turn comes. Until then, its runs are counted as for travel."""
-        expected = [list(self._plan.requests(file, Objective.TRAVEL)) for file in files]
+        expected = [list(self._grid.requests(file, Objective.TRAVEL)) for file in files]
         self._total = sum(map(len, expected))
         for file, guessed in zip(files, expected, strict=True):
-            if not guessed and self._plan.objectives:
+            if not guessed and self._grid.objectives:
                 continue
             instance: Instance | Failure = attempt(lambda it: read(it, **self._read_options), file)
             requests = guessed
             if isinstance(instance, Instance):
-                requests = list(self._plan.requests(file, instance.default_objective))
+                requests = list(self._grid.requests(file, instance.default_objective))
                 self._total += len(requests) - len(guessed)
             fingerprint = instance.fingerprint if isinstance(instance, Instance) else ""
             for request, reference in requests:
                 value = None if reference is None else reference.value
                 stored = self._store.find(request, fingerprint)
-                if stored is not None and not (self._retry_failed and stored.status == FAILED):
+                if stored is not None and not self._is_to_retry(stored):
                     self._resumed += 1
                     self._note(stored if value is None else replace(stored, reference=value))
                 elif isinstance(instance, Failure):
                     self._keep(request, fingerprint, value, instance)
                 else:
-                    yield Job(request, instance, value, memory_limit)
+                    yield Job(request, instance, value, self._grid.limits)
 
     def collect(self, finished: Any) -> Campaign:
         try:
@@ -197,6 +215,9 @@ class _Runner:
         except KeyboardInterrupt:
             return Campaign(self._runs, self._resumed, interrupted=True)
         return Campaign(self._runs, self._resumed)
+
+    def _is_to_retry(self, stored: RunRecord) -> bool:
+        return stored.status == FAILED and (self._retry_failed or is_lost_worker(stored.error))
 
     def _keep(
         self, request: Request, fingerprint: str, reference: Decimal | None, outcome: Any

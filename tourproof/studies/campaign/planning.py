@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tourproof.errors import InputError
+from tourproof.hybrid.limits import ENDLESS_SECONDS, Limits
 from tourproof.hybrid.methods import METHODS, Kind, method_named
 from tourproof.instances.objective import Objective
 from tourproof.studies.campaign.references import Reference, References, threshold
@@ -14,13 +15,17 @@ from tourproof.studies.campaign.runs import Request
 
 
 @dataclass(frozen=True)
-class Plan:
-    """With no objectives, each instance has its default."""
+class Grid:
+    """The lists whose combinations are a campaign's runs.
+
+    With no objectives, each instance has its default. `options` are those beside the limits.
+    """
 
     objectives: Sequence[Objective]
     fleets: Sequence[int]
     methods: Sequence[str]
     seeds: Sequence[int]
+    limits: Limits
     options: Mapping[str, Any]
     references: References
     stops_at_reference: bool
@@ -44,6 +49,17 @@ class Plan:
         name = self.options.get("warm_start")
         return "search" if name in (None, "none") else str(name)
 
+    def _stored_options(self) -> dict[str, Any]:
+        """A run's key is a digest of these, so their names and forms stay as they are."""
+        seconds = self.limits.seconds
+        options = {
+            "time_limit": None if seconds is None else min(seconds, ENDLESS_SECONDS),
+            "iterations": self.limits.iterations,
+            "workers": self.limits.workers,
+            **self.options,
+        }
+        return {name: value for name, value in options.items() if value is not None}
+
     def requests(
         self, file: Path, default: Objective
     ) -> Iterator[tuple[Request, Reference | None]]:
@@ -55,7 +71,7 @@ class Plan:
                 reference = self.references.find(file, objective, vehicles)
                 if self.needs_reference and reference is None:
                     continue
-                options = {key: value for key, value in self.options.items() if value is not None}
+                options = self._stored_options()
                 if METHODS[method].kind is Kind.HEURISTIC:
                     options.pop("warm_start", None)
                 if self.stops_at_reference and reference is not None:

@@ -1,6 +1,5 @@
 """One run of a campaign: what is asked, and what is stored."""
 
-import gc
 import hashlib
 import json
 import platform
@@ -12,11 +11,12 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
-from tourproof.hybrid.compiling import make_ready
+from tourproof.hybrid.limits import Limits
 from tourproof.hybrid.methods import METHODS, Kind, warm_start_for
-from tourproof.hybrid.solving import solve
+from tourproof.hybrid.result import value_and_bound
+from tourproof.hybrid.solving import Solve, reaching
 from tourproof.instances.instance import Instance
-from tourproof.instances.objective import Objective
+from tourproof.studies.workers import prepare_worker
 from tourproof.version import __version__
 
 FAILED = "failed"
@@ -24,7 +24,7 @@ FAILED = "failed"
 
 @dataclass(frozen=True)
 class Request:
-    """`instance` is the file's folder and name. `options` are further arguments of `solve`."""
+    """What makes one run the same as another, beside the instance's fingerprint."""
 
     instance: str
     objective: str
@@ -35,12 +35,38 @@ class Request:
 
     @property
     def key(self) -> str:
+        """A digest of the request, under which the run is stored."""
         return hashlib.sha256(json.dumps(asdict(self), sort_keys=True).encode()).hexdigest()
 
 
 @dataclass(frozen=True)
 class RunRecord(Request):
-    """A finished run. Its status is that of `solve`, or "failed" with an `error`."""
+    """A finished run of a campaign, as it is stored.
+
+    Attributes:
+        instance: The file's folder and name.
+        objective: The objective's name.
+        vehicles: The size of the fleet.
+        method: The method's name.
+        seed: The random seed.
+        options: The further arguments of `solve` that were given.
+        status: As in a `Result`, or "failed".
+        fingerprint: The digest of the instance's numbers. Empty if it could not be read.
+        value: The value of `routes`.
+        bound: No solution is better than this.
+        routes: One list of positions for each vehicle in use, without the depot.
+        seconds: How long the run took, without compiling and loading kernels.
+        seconds_to_best: When `value` was first reached.
+        trace: The seconds, value and bound after each change.
+        proved_by: The method behind the bound.
+        stop_reason: As in a `Result`.
+        rounding: How the instance's distances were rounded, if they were.
+        reference: The value to compare with, if one was given.
+        peak_memory: The most bytes that the worker process held, in this run or an earlier one.
+        versions: Those of tourproof, Python and the solver libraries.
+        error: Why the run failed.
+        gave_up: Each prover that ended early without a proof, with its reason.
+    """
 
     status: str = FAILED
     fingerprint: str = ""
@@ -57,9 +83,17 @@ class RunRecord(Request):
     rounding: str | None = None
     reference: Decimal | None = None
     peak_memory: int | None = None
-    """The most bytes that the worker's process has held, in this run or an earlier one."""
     versions: dict[str, str] = field(default_factory=dict, repr=False)
     error: str | None = None
+    gave_up: dict[str, str] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        outcome = f", {self.error}" if self.error else value_and_bound(self.value, self.bound)
+        asked = f"{self.instance}, {self.objective} by {self.method}, seed {self.seed}"
+        return f"{asked}: {self.status}{outcome}"
+
+    def __repr__(self) -> str:
+        return f"<RunRecord {self}>"
 
 
 @dataclass(frozen=True)
@@ -69,37 +103,32 @@ class Job:
     request: Request
     instance: Instance
     reference: Decimal | None
-    memory_limit: float | str | None
-
-
-def prepare(request: Request, instance: Instance) -> None:
-    objective, method = Objective(request.objective), METHODS[request.method]
-    feeder = None
-    if method.kind is not Kind.HEURISTIC:
-        feeder = warm_start_for(request.options.get("warm_start"), instance, objective)
-    make_ready([it for it in (feeder, method) if it], objective)
+    limits: Limits
 
 
 def execute(job: Job) -> RunRecord:
-    request = job.request
-    prepare(request, job.instance)
-    _freeze_libraries()
-    result = solve(
-        job.instance,
-        request.objective,
+    request, options = job.request, job.request.options
+    instance = job.instance.with_vehicles(request.vehicles).departing_at(options.get("depart"))
+    objective, method = instance.objective(request.objective), METHODS[request.method]
+    feeder = None
+    if method.kind is not Kind.HEURISTIC:
+        feeder = warm_start_for(options.get("warm_start"), instance, objective)
+    prepare_worker([feeder, method], objective)
+    result = Solve(
+        instance,
+        objective,
         method=request.method,
+        warm_start=options.get("warm_start"),
+        settings=options.get("settings"),
         seed=request.seed,
-        vehicles=request.vehicles,
-        memory_limit=job.memory_limit,
-        explain=False,
-        **request.options,
-    )
+    ).run(job.limits, is_enough=reaching(options.get("target"), objective))
     copied = (
         "status value bound routes seconds seconds_to_best trace proved_by stop_reason rounding"
     )
     return RunRecord(
         **asdict(request),
         **{name: getattr(result, name) for name in copied.split()},
+        gave_up=result.gave_up,
         fingerprint=job.instance.fingerprint,
         reference=job.reference,
         peak_memory=_peak_memory(),
@@ -108,15 +137,8 @@ def execute(job: Job) -> RunRecord:
 
 
 @cache
-def _freeze_libraries() -> None:
-    """A full collection over numba's objects would add a tenth of a second to some run's time."""
-    gc.collect()
-    gc.freeze()
-
-
-@cache
 def versions() -> dict[str, str]:
-    packages = {name: metadata.version(name) for name in ("numpy", "numba", "ortools")}
+    packages = {name: metadata.version(name) for name in ("numpy", "numba", "ortools", "highspy")}
     return {"tourproof": __version__, "python": platform.python_version(), **packages}
 
 

@@ -20,9 +20,26 @@ Case = tuple[str, str, str, int]
 
 @dataclass(frozen=True)
 class SummaryRow:
-    """The relative percentage deviation (RPD) is from the reference, else from the campaign's best.
+    """One method's runs on one group of instances.
 
+    The relative percentage deviation (RPD) is from the reference, else from the campaign's best.
     Over several instances, `best`, `reference` and `rpd_deviation` are means of the instances' own.
+
+    Attributes:
+        group: The instance, class or set, or "all".
+        objective: The objective's name.
+        vehicles: The size of the fleet.
+        method: Its name, with the options in which it differs from other rows of that method.
+        runs: How many runs there are, failed ones included.
+        reference: The value to compare with, if each instance has one.
+        best: The best value, if each instance has a solution.
+        rpd_mean: The mean RPD of the runs with a solution.
+        rpd_deviation: The standard deviation of their RPD.
+        infeasible_percent: The share of finished runs that ended without a solution.
+        seconds_to_best: The mean time at which a run first reached its value.
+        reached: How many runs reached the reference, or else the campaign's best.
+        proofs: How many ended as optimal or infeasible.
+        failed: How many failed.
     """
 
     group: str
@@ -35,11 +52,18 @@ class SummaryRow:
     rpd_mean: float | None
     rpd_deviation: float | None
     infeasible_percent: float | None
-    """The share of finished runs that ended without a solution."""
     seconds_to_best: float | None
     reached: int
     proofs: int
     failed: int
+
+    def __str__(self) -> str:
+        best = "" if self.best is None else f", best {self.best:f}"
+        counts = f"{self.runs} runs, {self.reached} reached, {self.proofs} proofs"
+        return f"{self.group}, {self.objective} by {self.method}: {counts}{best}"
+
+    def __repr__(self) -> str:
+        return f"<SummaryRow {self}>"
 
 
 def case_of(run: RunRecord) -> Case:
