@@ -30,11 +30,6 @@ def prepare_worker(methods: Iterable[Method | None], objective: Objective) -> No
 
 @cache
 def _set_up_process() -> None:
-    # numba imports much on its first look at an array.
-    import numba
-    import numpy as np
-
-    numba.typeof(np.zeros(1))
     # Without a cache on disk, a worker would gain nothing by waiting for another.
     with suppress(Exception):
         _take_turns_to_compile()
