@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 
 import tourproof as tp
-from tests.oracle import SEEDS, random_instance
+from tests.heuristics.cases import loose_case, spy
+from tests.oracle import SEEDS, random_instance, run_alone
 from tourproof.core.network import network_of
 from tourproof.heuristics.acs import tours
 from tourproof.instances.objective import Objective
@@ -63,3 +64,36 @@ def test_two_stops_share_a_trail_only_if_travel_is_symmetric(way_back, shared):
     walked = 0.1 * best + 0.9
     assert colony.pheromone[1, 2] == pytest.approx(walked)
     assert colony.pheromone[2, 1] == pytest.approx(walked if shared else other)
+
+
+@pytest.mark.parametrize("objective", [Objective.TRAVEL, Objective.WEIGHTED_WAIT])
+def test_an_ant_measures_its_tour_by_the_objective(objective):
+    """Equation (1) for SACS, and (10) for TACS."""
+    travel, windows = [[0, 1, 2], [1, 0, 3], [4, 3, 0]], [(0, 99), (5, 6), (20, 99)]
+    instance = tp.Instance(travel, windows, wait_weights=[1, 7, 2])
+    colony = tours._colony_for(instance, objective, 0)
+    length = 8 + 2 * 12 * (objective is Objective.WEIGHTED_WAIT)
+    assert tours._build_tour(network_of(instance, objective), colony, GREEDY) == (0, length)
+
+
+def test_an_exploring_ant_follows_equation_14():
+    instance = tp.Instance([[0, 1, 2], [1, 0, 1], [1, 1, 0]], [(0, 99), (0, 9), (0, 9)])
+    network, colony = (
+        network_of(instance, Objective.TRAVEL),
+        tours._colony_for(instance, Objective.TRAVEL, 0),
+    )
+    colony.pheromone[0, 2], firsts = 3, []
+    for _ in range(2000):
+        tours._build_tour(network, colony, GREEDY._replace(q0=0.2, beta=2.0, rho=0.0))
+        firsts.append(colony.path[1])
+    # Stop 2 is twice as far, and has three times the pheromone.
+    assert firsts.count(2) / 2000 == pytest.approx(0.8 * 0.75 / 1.75, abs=0.03)
+
+
+def test_each_iteration_reinforces_the_best_tour_until_patience_ends(monkeypatch):
+    instance, _, _ = loose_case(2, 12)
+    updates = spy(monkeypatch, tours, "_reinforce", lambda *it: (it[2][1:-1].tolist(), it[3]))
+    found = run_alone("acs", instance, "travel", settings={"patience": 7, "ants": 5}).standing
+    lengths = [length for _, length in updates]
+    assert lengths == sorted(lengths, reverse=True) and len(set(lengths)) > 1
+    assert updates.count((list(found.route), found.value)) == 7

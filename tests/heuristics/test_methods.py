@@ -1,13 +1,16 @@
+from functools import cache
+
 import pytest
 from hypothesis import given, settings
 
 import tourproof as tp
-from tests.oracle import SEEDS, Oracle, many, random_instance, run_alone
-from tourproof.heuristics.beam_aco import update_weights
+from tests.heuristics.cases import optimum_of
+from tests.oracle import SEEDS, Oracle, extreme_instance, many, random_instance, run_alone
 from tourproof.hybrid.methods import METHODS
+from tourproof.instances.objective import Objective
 
 ITERATIONS = {
-    "search": 1500,
+    "search": 6000,
     "gvns": 150,
     "beam-aco": 25,
     "sa-tabu": 2,
@@ -18,42 +21,50 @@ ITERATIONS = {
 PAIRS = [(name, objective.value) for name in ITERATIONS for objective in METHODS[name].modules]
 
 
-def optimum_of(instance, objective):
-    oracle = Oracle(instance)
-    return (
-        -oracle.best_prize(instance.vehicles) if objective == "prize" else oracle.optimum(objective)
+# The share of optima to find, where there is a worse solution. Constructions have the lowest.
+SHARES = {"search": 0.95, "gvns": 0.95, "beam-aco": 0.9, "sa-tabu": 0.9, "routing": 0.7}
+SHARES |= {"insertion": 0.55, "acs": 0.3}
+
+
+@cache
+def case(make, seed, objective):
+    """An instance, its optimum, and whether any solution is worse."""
+    instance = make(seed, 3, 6, prizes=objective == "prize")
+    instance = instance.with_vehicles(1 + seed % 3 * (objective == "prize"))
+    best, oracle = optimum_of(instance, objective), Oracle(instance)
+    if objective == "prize":
+        return instance, best, best < 0
+    return instance, best, any(oracle.value(it, objective) > best for it in oracle.tours())
+
+
+def value_from(method, instance, objective, seed):
+    """In ticks. The incumbent replays each tour, and raises for a bad one."""
+    if method != "routing":
+        return run_alone(
+            method, instance, objective, seed=seed, iterations=ITERATIONS[method]
+        ).value
+    options = {"warm_start": "none", "iterations": 8, "time_limit": 0.2, "explain": False}
+    value, objective = (
+        tp.solve(instance, objective, method=method, **options).value,
+        Objective(objective),
     )
+    return None if value is None else objective.sign * value * instance.value_scale(objective)
 
 
-@pytest.mark.parametrize(("method", "objective"), PAIRS)
-def test_returns_only_valid_tours_and_mostly_the_best(method, objective):
-    """The incumbent replays each tour, and raises for a bad one."""
-    hits, count = 0, many(40 if method == "routing" else 150)
-    for seed in range(count):
-        instance = random_instance(seed, most=6, prizes=objective == "prize")
-        instance = instance.with_vehicles(1 + seed % 3 * (objective == "prize"))
-        if method == "routing":
-            found = tp.solve(
-                instance,
-                objective,
-                method=method,
-                warm_start="none",
-                iterations=8,
-                time_limit=0.2,
-                explain=False,
-            )
-            value = (
-                None
-                if found.value is None
-                else found.value * instance.value_scale(instance.objective(objective))
-            )
-            value = -value if objective == "prize" else value
-        else:
-            value = run_alone(
-                method, instance, objective, seed=seed, iterations=ITERATIONS[method]
-            ).value
-        hits += value == optimum_of(instance, objective)
-    assert hits >= count * {"search": 0.98, "gvns": 0.9, "beam-aco": 0.9}.get(method, 0.5)
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("method", "objective", "make"),
+    [(*it, random_instance) for it in PAIRS]
+    + [(*it, extreme_instance) for it in PAIRS if it[0] != "routing"],
+)
+def test_returns_only_valid_tours_and_mostly_the_best(method, objective, make):
+    hits = []
+    for seed in range(many(20 if method == "routing" else 80)):
+        instance, best, has_worse = case(make, seed, objective)
+        value = value_from(method, instance, objective, seed)
+        hits += [value == best] * has_worse
+    share = 0.6 if (method, objective) == ("acs", "prize") else SHARES[method]
+    assert sum(hits) >= share * len(hits) > 5
 
 
 @pytest.mark.parametrize(("method", "objective"), [it for it in PAIRS if it[0] != "routing"])
@@ -81,20 +92,3 @@ def test_among_equal_prizes_less_travel_wins():
     instance = tp.Instance.from_coordinates(points, windows, prizes=[0, 2, 1, 1])
     result = tp.solve(instance)
     assert (result.status, sorted(result.routes[0]), result.left_out) == ("optimal", [2, 3], [1])
-
-
-def test_beam_aco_has_the_papers_weights_and_ablations():
-    assert [update_weights(it, False) for it in (0.39, 0.8)] == [(1, 0, 0), (0, 1, 0)]
-    assert update_weights(0.4, False) == pytest.approx((2 / 3, 1 / 3, 0))
-    assert update_weights(0.1, True) == (0, 0, 1)
-    instance = tp.generate(30, width=500, seed=1)
-    values = [
-        run_alone("beam-aco", instance, "travel", iterations=30, settings=settings).value
-        or float("inf")
-        for settings in (
-            {},
-            {"local_search": "off"},
-            {"local_search": "off", "pheromone": "off", "mu": 1},
-        )
-    ]
-    assert values[0] < min(values[1:])

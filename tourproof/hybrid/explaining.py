@@ -56,7 +56,7 @@ class Conflicts:
 
     def prove(self, incumbent: Incumbent) -> Steps:
         """The smallest conflict, if it is small, as a proof that there is no tour."""
-        from tourproof.heuristics.ruin_recreate import Settings, TourSearch
+        from tourproof.heuristics.ruin_recreate.tours import Settings, TourSearch
         from tourproof.models import conflicts
 
         instance, travel = self._instance, Objective.TRAVEL

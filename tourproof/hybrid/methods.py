@@ -96,7 +96,8 @@ def _at(module: str, *objectives: Objective) -> dict[Objective, str]:
     return dict.fromkeys(objectives, f"tourproof.{module}")
 
 
-_RUIN_RECREATE = _at("heuristics.ruin_recreate", *_TOURS) | _at("heuristics.prize_search", PRIZE)
+_RUIN_RECREATE = _at("heuristics.ruin_recreate.tours", *_TOURS)
+_RUIN_RECREATE |= _at("heuristics.ruin_recreate.prizes", PRIZE)
 _ACS = _at("heuristics.acs.tours", TRAVEL, WEIGHTED_WAIT) | _at("heuristics.acs.prizes", PRIZE)
 _LABELLING = _at("models.labelling", TRAVEL, MAKESPAN, DURATION, PRIZE)
 _ROUTING = _at("models.routing", TRAVEL, MAKESPAN, DURATION, PRIZE)
@@ -110,10 +111,8 @@ METHODS = {
         Method("ruin-recreate", Kind.HEURISTIC, _RUIN_RECREATE, features=_WITH_FLEET),
         Method("gvns", Kind.HEURISTIC, _at("heuristics.gvns", TRAVEL, MAKESPAN)),
         Method("beam-aco", Kind.HEURISTIC, _at("heuristics.beam_aco", TRAVEL, MAKESPAN)),
-        Method("sa-tabu", Kind.HEURISTIC, _at("heuristics.kim.sa_tabu", TRAVEL)),
-        Method(
-            "insertion", Kind.HEURISTIC, _at("heuristics.kim.insertion", TRAVEL), is_random=False
-        ),
+        Method("sa-tabu", Kind.HEURISTIC, _at("heuristics.sa_tabu", TRAVEL)),
+        Method("insertion", Kind.HEURISTIC, _at("heuristics.insertion", TRAVEL), is_random=False),
         Method("acs", Kind.HEURISTIC, _ACS, features=_WITH_FLEET),
         Method(
             "cpsat",

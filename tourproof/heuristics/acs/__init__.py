@@ -1,1 +1,1 @@
-"""Ant colony systems: one for tours and one for prizes."""
+"""Ant colony systems: `tours` is Favaretto's, and `prizes` Montemanni's, which uses the rest."""

@@ -1,9 +1,10 @@
-"""CROSS exchange over a hierarchy of routes (Montemanni and Gambardella, section 3.5).
+"""The local search of Montemanni and Gambardella, section 3.5: CROSS exchanges of two chains.
 
-The first `vehicles` routes together rank highest, and each spare route above the next. A move
-improves if the higher of its routes gains prize, or if no prize changes rank and the travel time
-falls. The paper's chains may span depot copies. Ours end at one: a chain that reaches the end of
-its route may have any length, which gives the exchange of tails.
+A move improves if the higher of its routes gains prize. The paper is silent on ties; for us, a move
+that saves travel at the same prize improves too. Its chains may span copies of the depot. Ours end
+at one, but two that both end their routes may have any length, which gives the exchange of tails.
+It leaves open how a non-improving move escapes being undone. Ours changes a vehicle's route, and
+the arc that it cuts there may not return at a cut in the same local search.
 """
 
 from typing import Any, NamedTuple
@@ -13,287 +14,186 @@ from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined, kernel, subroutine
 from tourproof.core.network import Network
+from tourproof.heuristics.acs.chains import (
+    Chain,
+    drive,
+    exchange,
+    fits_in_place,
+    fits_within_route,
+    length_of,
+    prize_gained,
+    time_saved,
+)
+from tourproof.heuristics.acs.hierarchy import Hierarchy
 from tourproof.heuristics.shared.randomness import Random, shuffle
-from tourproof.heuristics.shared.schedule import Visits, reschedule
 from tourproof.instances.ticks import IntArray
 
-_WORST = -(1 << 62)
-SEARCH = np.dtype([(name, "i8") for name in ("vehicles", "routes", "longest_chain", "stamp")])
+_NOWHERE, _WORST = -1, -(1 << 62)
+# `number` counts the local searches, from 1.
+_STATE = np.dtype([("longest_chain", "i8"), ("number", "i8")])
 
 
-class Hierarchy(NamedTuple):
+class LocalSearch(NamedTuple):
     state: NDArray[Any]
-    visits: Visits
-    last: IntArray
-    prize_to: IntArray
-    time_to: IntArray
-    changed_at: IntArray
     searched_at: IntArray
-    """For each route, the stamp at which it was last found to have no improving move."""
-    forbidden_until: IntArray
-    """Arcs that a non-improving move removed, which may not return in this local search."""
-    prizes: IntArray
-    order: IntArray
+    """For each route, the hierarchy's stamp when its cuts were last visited."""
+    tabu_in: IntArray
+    """For each arc, the number of the local search in which it may not return."""
+    cuts: IntArray
     starts: IntArray
     scratch: IntArray
     random: Random
 
-
-Move = tuple[int, int, int, int, int, int]
-"""Prize and time gained, then the length of each chain, then the second's route and cut."""
-
-
-@subroutine
-def refresh(network: Network, tours: Hierarchy, route: int) -> int:
-    """Recompute a route from its stops, and return its warp."""
-    visits, state = tours.visits[route], tours.state[0]
-    warp = reschedule(network, visits, tours.last[route], network.opens[0], network.closes[0])[1]
-    for position in range(1, tours.last[route] + 1):
-        prize = tours.prizes[visits[position].stop]
-        tours.prize_to[route, position] = tours.prize_to[route, position - 1] + prize
-        tours.time_to[route, position] = (
-            tours.time_to[route, position - 1] + visits[position - 1].time
+    @classmethod
+    def of_size(cls, size: int, longest_chain: int, random: Random) -> "LocalSearch":
+        return cls(
+            state=np.array([(longest_chain, 1)], _STATE),
+            searched_at=np.zeros(size, np.int64),
+            tabu_in=np.zeros((size, size), np.int64),
+            cuts=np.zeros(size + 1, np.int64),
+            starts=np.zeros((2, size + 1), np.int64),
+            scratch=np.zeros((2, size + 1), np.int64),
+            random=random,
         )
-    state.stamp += 1
-    tours.changed_at[route] = state.stamp
-    return warp
+
+
+class Move(NamedTuple):
+    prize: int
+    time_saved: int
+    early: Chain
+    late: Chain
 
 
 @kernel
-def improve(network: Network, tours: Hierarchy, search: int) -> bool:
-    """Visit the cuts of each route in random order, making the first improving move at each.
-
-    Returns whether any move was made.
-    """
-    state, improved = tours.state[0], False
-    for route in range(state.routes):
-        since, tours.searched_at[route] = tours.searched_at[route], state.stamp
-        cuts = tours.last[route]
-        for cut in range(cuts):
-            tours.order[cut] = cut
-        shuffle(tours.random, tours.order, 0, cuts)
-        for index in range(cuts):
-            cut = tours.order[index]
+def improve(network: Network, tours: Hierarchy, search: LocalSearch) -> bool:
+    """Visit each route's cuts in random order, making the first improving move at each, if any."""
+    has_improved = False
+    for route in range(tours.state[0].routes):
+        since, search.searched_at[route] = search.searched_at[route], tours.state[0].stamp
+        count = tours.last[route]
+        for cut in range(count):
+            search.cuts[cut] = cut
+        shuffle(search.random, search.cuts, 0, count)
+        for cut in search.cuts[:count]:
+            # An earlier move may have shortened the route.
             if cut < tours.last[route]:
-                move = best_move(network, tours, route, cut, since, search, (0, 0), True)
-                if move[4] >= 0:
-                    apply(network, tours, route, cut, move)
-                    improved = True
-    return improved
+                move = _move_at(network, tours, search, route, cut, since, _no_move(0), True)
+                if _exists(move):
+                    exchange(network, tours, move.early, move.late, search.scratch)
+                    has_improved = True
+    return has_improved
 
 
 @kernel
-def worsen(network: Network, tours: Hierarchy, search: int) -> bool:
-    """Make the best non-improving move in a vehicle's route. Returns whether there is one."""
-    best_route, best_cut, best = 0, 0, (_WORST, _WORST, 0, 0, -1, 0)
+def worsen(network: Network, tours: Hierarchy, search: LocalSearch) -> bool:
+    """Make the best non-improving move, if there is one."""
+    best = _no_move(_WORST)
     for route in range(min(tours.state[0].vehicles, tours.state[0].routes)):
         for cut in range(tours.last[route]):
-            move = best_move(network, tours, route, cut, -1, search, (best[0], best[1]), False)
-            if move[4] >= 0:
-                best_route, best_cut, best = route, cut, move
-    if best[4] >= 0:
-        visits = tours.visits[best_route]
-        tours.forbidden_until[visits[best_cut].stop, visits[best_cut + 1].stop] = search
-        apply(network, tours, best_route, best_cut, best)
-    return best[4] >= 0
+            best = _move_at(network, tours, search, route, cut, -1, best, False)
+    if _exists(best):
+        visits, cut = tours.visits[best.early.route], best.early.cut
+        search.tabu_in[visits[cut].stop, visits[cut + 1].stop] = search.state[0].number
+        exchange(network, tours, best.early, best.late, search.scratch)
+    return _exists(best)
+
+
+@inlined
+def _no_move(gain_to_beat: int) -> Move:
+    return Move(gain_to_beat, gain_to_beat, Chain(_NOWHERE, 0, 0), Chain(_NOWHERE, 0, 0))
+
+
+@inlined
+def _exists(move: Move) -> bool:
+    return move.early.route != _NOWHERE
 
 
 @subroutine
-def best_move(
+def _move_at(
     network: Network,
     tours: Hierarchy,
+    search: LocalSearch,
     route: int,
     cut: int,
     since: int,
-    search: int,
-    to_beat: tuple[int, int],
+    best: Move,
     takes_first: bool,
 ) -> Move:
-    """Exchange the chain after `cut` with one further along the giant tour. Route -1 if none."""
-    state, own, times = tours.state[0], tours.visits[route], network.times
-    best = to_beat[0], to_beat[1], 0, 0, -1, 0
-    for other in range(route, state.routes):
+    """Pair a cut with each later one along the giant tour, for a move that beats `best`.
+
+    Two routes that are both unchanged `since` that stamp have been searched already.
+    """
+    for other in range(route, tours.state[0].routes):
         if max(tours.changed_at[route], tours.changed_at[other]) <= since:
             continue
-        theirs, counts_prize = tours.visits[other], other != route and other >= state.vehicles
         for other_cut in range(cut + 1 if other == route else 0, tours.last[other]):
-            own_room = (other_cut if other == route else tours.last[route] - 1) - cut
-            their_room = tours.last[other] - 1 - other_cut
-            taken = _drive_chain(network, own, cut, theirs, other_cut, their_room, tours.starts[0])
-            given = own_room
-            if other != route:
-                given = _drive_chain(
-                    network, theirs, other_cut, own, cut, own_room, tours.starts[1]
-                )
-            for incoming in range(taken + 1):
-                is_long = incoming > state.longest_chain
-                if is_long and (incoming < their_room or other == route):
-                    continue
-                entering = theirs[other_cut + 1].stop if incoming else 0
-                for outgoing in range(incoming == 0, given + 1):
-                    is_tail = outgoing == own_room and incoming == their_room and other != route
-                    if (is_long or outgoing > state.longest_chain) and not is_tail:
-                        continue
-                    if (
-                        other == route
-                        and cut + outgoing == other_cut
-                        and not (incoming and outgoing)
-                    ):
-                        continue
-                    own_end, their_end = cut + outgoing, other_cut + incoming
-                    prize = tours.prize_to[other, their_end] - tours.prize_to[other, other_cut]
-                    prize -= tours.prize_to[route, own_end] - tours.prize_to[route, cut]
-                    prize *= counts_prize
-                    if prize < best[0]:
-                        break
-                    saved = _time_saved(
-                        network, tours, route, cut, own_end, other, other_cut, their_end
-                    )
-                    if (prize, saved) <= (best[0], best[1]):
-                        continue
-                    next_stop = entering if incoming else own[own_end + 1].stop
-                    if tours.forbidden_until[own[cut].stop, next_stop] == search:
-                        continue
-                    tail = theirs[their_end].stop if incoming else own[cut].stop
-                    if other == route:
-                        fits = _fits_within(network, own, cut, own_end, other_cut, their_end)
-                    else:
-                        their_tail = own[own_end].stop if outgoing else theirs[other_cut].stop
-                        after, their_after = own[own_end + 1], theirs[their_end + 1]
-                        fits = tours.starts[0, incoming] + times[tail, after.stop] <= after.latest
-                        arrival = tours.starts[1, outgoing] + times[their_tail, their_after.stop]
-                        fits = fits and arrival <= their_after.latest
-                    if fits:
-                        best = prize, saved, outgoing, incoming, other, other_cut
-                        if takes_first:
-                            return best
+            early = Chain(route, cut, other_cut if other == route else tours.last[route] - 1)
+            late = Chain(other, other_cut, tours.last[other] - 1)
+            best = _move_within(network, tours, search, early, late, best, takes_first)
+            if takes_first and _exists(best):
+                return best
     return best
 
 
 @inlined
-def _drive_chain(
-    network: Network,
-    host: Visits,
-    cut: int,
-    donor: Visits,
-    donor_cut: int,
-    room: int,
-    starts: IntArray,
-) -> int:
-    """How many of the donor's stops can follow the host's cut, with the start at each."""
-    origin, starts[0] = host[cut].stop, host[cut].earliest
-    for length in range(room):
-        stop = donor[donor_cut + 1 + length].stop
-        starts[length + 1] = max(starts[length] + network.times[origin, stop], network.opens[stop])
-        if starts[length + 1] > network.closes[stop]:
-            return length
-        origin = stop
-    return room
-
-
-@inlined
-def _time_saved(
+def _move_within(
     network: Network,
     tours: Hierarchy,
-    route: int,
-    cut: int,
-    end: int,
-    other: int,
-    other_cut: int,
-    other_end: int,
-) -> int:
-    """The travel saved. Between two ranks, only the higher one counts."""
-    own, times = tours.visits[route], network.times
-    if other == route and end == other_cut:
-        old = own[cut].time + own[end].time + own[other_end].time
-        new = (
-            times[own[cut].stop, own[end + 1].stop] + times[own[other_end].stop, own[cut + 1].stop]
-        )
-        return int(old - new - times[own[end].stop, own[other_end + 1].stop])
-    saved = _time_replaced(network, tours, route, cut, end, other, other_cut, other_end)
-    if other == route or other < tours.state[0].vehicles:
-        saved += _time_replaced(network, tours, other, other_cut, other_end, route, cut, end)
-    return saved
+    search: LocalSearch,
+    all_early: Chain,
+    all_late: Chain,
+    best: Move,
+    takes_first: bool,
+) -> Move:
+    """Try the lengths of two chains, given the longest that each cut allows."""
+    longest, is_one_route = search.state[0].longest_chain, all_early.route == all_late.route
+    most_late = drive(network, tours, all_early, all_late, search.starts[0])
+    most_early = length_of(all_early)
+    if not is_one_route:
+        most_early = drive(network, tours, all_late, all_early, search.starts[1])
+    for late_length in range(most_late + 1):
+        late = Chain(all_late.route, all_late.cut, all_late.cut + late_length)
+        is_tail = late.end == all_late.end and not is_one_route
+        if late_length > longest and not is_tail:
+            continue
+        for early_length in range(most_early + 1):
+            early = Chain(all_early.route, all_early.cut, all_early.cut + early_length)
+            are_tails = is_tail and early.end == all_early.end
+            is_too_long = max(early_length, late_length) > longest and not are_tails
+            if is_too_long or _changes_nothing(early, late):
+                continue
+            prize = prize_gained(tours, early, late)
+            if prize < best.prize:
+                # A longer early chain only gives more away.
+                break
+            saved = time_saved(network, tours, early, late)
+            is_better = (prize, saved) > (best.prize, best.time_saved)
+            if is_better and _is_allowed(network, tours, search, early, late):
+                best = Move(prize, saved, early, late)
+                if takes_first:
+                    return best
+    return best
 
 
 @inlined
-def _time_replaced(
-    network: Network,
-    tours: Hierarchy,
-    route: int,
-    cut: int,
-    end: int,
-    donor: int,
-    donor_cut: int,
-    donor_end: int,
-) -> int:
-    before, after = tours.visits[route, cut].stop, tours.visits[route, end + 1].stop
-    old = tours.time_to[route, end + 1] - tours.time_to[route, cut]
-    if donor_end == donor_cut:
-        return int(old - network.times[before, after])
-    first, last = tours.visits[donor, donor_cut + 1].stop, tours.visits[donor, donor_end].stop
-    inner = tours.time_to[donor, donor_end] - tours.time_to[donor, donor_cut + 1]
-    return int(old - network.times[before, first] - inner - network.times[last, after])
+def _changes_nothing(early: Chain, late: Chain) -> bool:
+    if early.route == late.route and early.end == late.cut:
+        return length_of(early) == 0 or length_of(late) == 0
+    return length_of(early) == 0 and length_of(late) == 0
 
 
 @inlined
-def _source_within(position: int, cut: int, end: int, other_cut: int, other_end: int) -> int:
-    """Where the stop at a position comes from, when two chains of one route trade places."""
-    offset, incoming, between = position - cut, other_end - other_cut, other_cut - end
-    if offset <= incoming:
-        return other_cut + offset
-    if offset <= incoming + between:
-        return end + offset - incoming
-    return position - incoming - between
-
-
-@inlined
-def _fits_within(
-    network: Network, visits: Visits, cut: int, end: int, other_cut: int, other_end: int
+def _is_allowed(
+    network: Network, tours: Hierarchy, search: LocalSearch, early: Chain, late: Chain
 ) -> bool:
-    origin, clock = visits[cut].stop, visits[cut].earliest
-    for position in range(cut + 1, other_end + 1):
-        stop = visits[_source_within(position, cut, end, other_cut, other_end)].stop
-        clock = max(clock + network.times[origin, stop], network.opens[stop])
-        if clock > network.closes[stop]:
-            return False
-        origin = stop
-    after = visits[other_end + 1]
-    return bool(clock + network.times[origin, after.stop] <= after.latest)
-
-
-@subroutine
-def apply(network: Network, tours: Hierarchy, route: int, cut: int, move: Move) -> None:
-    _, _, outgoing, incoming, other, other_cut = move
-    old, other_old = tours.scratch[0], tours.scratch[1]
-    for position in range(tours.last[route] + 1):
-        old[position] = tours.visits[route, position].stop
-    if other == route:
-        for position in range(cut + 1, other_cut + incoming + 1):
-            source = _source_within(position, cut, cut + outgoing, other_cut, other_cut + incoming)
-            tours.visits[route, position].stop = old[source]
-    else:
-        for position in range(tours.last[other] + 1):
-            other_old[position] = tours.visits[other, position].stop
-        _replace_chain(tours, route, cut, outgoing, old, other_old, other_cut, incoming)
-        _replace_chain(tours, other, other_cut, incoming, other_old, old, cut, outgoing)
-        refresh(network, tours, other)
-    refresh(network, tours, route)
-
-
-@inlined
-def _replace_chain(
-    tours: Hierarchy,
-    route: int,
-    cut: int,
-    outgoing: int,
-    old: IntArray,
-    donor: IntArray,
-    donor_cut: int,
-    incoming: int,
-) -> None:
-    tours.last[route] += incoming - outgoing
-    for position in range(cut + 1, tours.last[route] + 1):
-        is_new = position <= cut + incoming
-        stop = donor[donor_cut + position - cut] if is_new else old[position - incoming + outgoing]
-        tours.visits[route, position].stop = stop
+    """Not tabu, and feasible."""
+    visits = tours.visits
+    entered = (
+        visits[late.route, late.cut + 1] if length_of(late) else visits[early.route, early.end + 1]
+    )
+    if search.tabu_in[visits[early.route, early.cut].stop, entered.stop] == search.state[0].number:
+        return False
+    if early.route == late.route:
+        return fits_within_route(network, tours, early, late)
+    early_fits = fits_in_place(network, tours, late, early, search.starts[1])
+    return early_fits and fits_in_place(network, tours, early, late, search.starts[0])

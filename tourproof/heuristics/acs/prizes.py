@@ -6,24 +6,22 @@ are the vehicles', and the rest are spare, as material for the local search.
 As printed, equation (11) deposits the best prize on trails that start at its reciprocal, after
 which no ant could leave the best tour. We deposit it relative to the first prize, which gives the
 usual ratio of about the number of nodes. The paper's `s = 10` is taken to be its number of random
-choices.
+choices. The paper has no given start. Ours is the head of one more ant's tour.
 """
 
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import Incumbent, Steps
-from tourproof.core.jit import kernel
-from tourproof.core.network import Network, frozen, network_of
+from tourproof.core.network import Network, network_of
 from tourproof.core.settings import between
-from tourproof.heuristics.acs.cross import SEARCH, Hierarchy, improve, refresh, worsen
-from tourproof.heuristics.shared.randomness import choose, seeded
-from tourproof.heuristics.shared.schedule import VISIT
+from tourproof.heuristics.acs.ants import Colony, build
+from tourproof.heuristics.acs.cross import LocalSearch, improve, worsen
+from tourproof.heuristics.acs.hierarchy import Hierarchy
+from tourproof.heuristics.shared.randomness import seeded
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 
@@ -46,15 +44,9 @@ class Settings:
     non_improving: int = between(0, 10**6, default=5)
 
 
-class _Colony(NamedTuple):
-    pheromone: NDArray[np.float64]
-    """One row for each stop, then one for each copy of the depot."""
-    appeal: NDArray[np.float64]
-    is_visited: NDArray[np.bool_]
-    ticks: float
-    q0: float
-    psi: float
-    first_pheromone: float
+class _Solution(NamedTuple):
+    ranking: tuple[int, ...]
+    routes: list[list[int]]
 
 
 def run(
@@ -66,120 +58,64 @@ def run(
     settings: Settings,
 ) -> Steps:
     """An iteration is one generation of ants."""
-    network, size = network_of(instance, objective), instance.size
+    network, size, random = network_of(instance, objective), instance.size, seeded(seed)
+    start = incumbent.standing.routes or ()
     incumbent.offer([], NAME)
-    tours = hierarchy_for(instance, seed)
-    state = tours.state[0]
-    state["longest_chain"] = settings.ls_init
-    q0 = max(0.0, 1 - settings.random_choices / size)
-    is_visited = np.zeros(size, np.bool_)
-    colony = _Colony(
-        np.ones((2 * size, size)), np.zeros(size), is_visited, float(instance.scale), q0, 0.0, 1.0
-    )
-    first_prize = 0
+    tours = Hierarchy.for_instance(instance)
+    search = LocalSearch.of_size(size, settings.ls_init, random)
+    colony = Colony.without_trails(instance, max(0.0, 1 - settings.random_choices / size), random)
+    first_prize = 1
     for _ in range(settings.ants):
-        _build(network, colony, tours)
-        first_prize = max(first_prize, _ranking(tours)[0])
+        build(network, colony, tours)
+        first_prize = max(first_prize, tours.ranking()[0])
         yield
-    if not state["routes"]:
+    if not (start or any(tours.routes())):
         return
-    first_prize = max(first_prize, 1)
     colony = colony._replace(psi=settings.psi, first_pheromone=1 / (first_prize * size))
     colony.pheromone[:] = colony.first_pheromone
-    best: tuple[int, ...] = ()
-    best_routes: list[list[int]] = []
-    idle, searches = 0, count(1)
+    best, idle = _Solution((), []), 0
+
+    def send_ant(given: Sequence[Sequence[int]] = ()) -> Steps:
+        nonlocal best, idle
+        build(network, colony, tours, given)
+        for is_optimum in _local_search(network, tours, search, settings.non_improving):
+            if is_optimum and (ranking := tours.ranking()) > best.ranking:
+                idle *= ranking[:1] == best.ranking[:1]
+                best = _Solution(ranking, tours.routes())
+                incumbent.offer(best.routes[: instance.vehicles], NAME)
+            yield
+
+    if start:
+        yield from send_ant(start)
     for _ in range(budget.iterations) if budget.iterations else count():
         idle += 1
         for _ in range(settings.ants):
-            _build(network, colony, tours)
-            search, setbacks, ant_best = next(searches), 0, -1
-            while True:
-                while improve(network, tours, search):
-                    yield
-                ranking = _ranking(tours)
-                if ranking > best:
-                    idle *= ranking[:1] == best[:1]
-                    best, best_routes = ranking, _routes_of(tours)
-                    incumbent.offer(best_routes[: instance.vehicles], NAME)
-                if ranking[0] > ant_best:
-                    setbacks, ant_best = 0, ranking[0]
-                if setbacks == settings.non_improving or not worsen(network, tours, search):
-                    break
-                setbacks += 1
-            yield
-        for copy, route in enumerate(best_routes):
-            arcs = [size + copy, *route], [*route, 0]
-            deposit = max(best[0], 1) / first_prize**2
-            colony.pheromone[arcs] += settings.rho * (deposit - colony.pheromone[arcs])
+            yield from send_ant()
+        _reinforce(colony, best.routes, max(best.ranking[0], 1) / first_prize**2, settings.rho)
         if idle >= settings.ls_window:
-            state["longest_chain"], idle = min(state["longest_chain"] + settings.ls_step, size), 0
+            longest = search.state["longest_chain"]
+            longest[0], idle = min(longest[0] + settings.ls_step, size), 0
 
 
-def hierarchy_for(instance: Instance, seed: int) -> Hierarchy:
-    assert instance.prizes is not None
-    size = instance.size
-    state = np.zeros(1, SEARCH)
-    state["vehicles"] = min(instance.vehicles, size)
-    return Hierarchy(
-        state=state,
-        visits=np.zeros((size, size + 1), VISIT),
-        last=np.ones(size, np.int64),
-        prize_to=np.zeros((size, size + 1), np.int64),
-        time_to=np.zeros((size, size + 1), np.int64),
-        changed_at=np.zeros(size, np.int64),
-        searched_at=np.zeros(size, np.int64),
-        forbidden_until=np.zeros((size, size), np.int64),
-        prizes=frozen(instance.prizes.values),
-        order=np.zeros(size + 1, np.int64),
-        starts=np.zeros((2, size + 1), np.int64),
-        scratch=np.zeros((2, size + 1), np.int64),
-        random=seeded(seed),
-    )
-
-
-def _ranking(tours: Hierarchy) -> tuple[int, ...]:
-    """The hierarchic objective: the vehicles' prize, then each spare route's."""
-    routes, vehicles = int(tours.state["routes"][0]), int(tours.state["vehicles"][0])
-    prizes = tours.prize_to[np.arange(routes), tours.last[:routes]].tolist()
-    return sum(prizes[:vehicles]), *prizes[vehicles:]
-
-
-def _routes_of(tours: Hierarchy) -> list[list[int]]:
-    stops = tours.visits["stop"]
-    return [stops[it, 1 : tours.last[it]].tolist() for it in range(tours.state["routes"][0])]
-
-
-@kernel
-def _build(network: Network, colony: _Colony, tours: Hierarchy) -> None:
-    """Section 3.4. A route returns to the depot when no stop fits, and the next one starts."""
-    size, times, state = len(network.opens), network.times, tours.state[0]
-    for stop in range(size):
-        colony.is_visited[stop] = False
-    state.routes = 0
-    while state.routes < size:
-        route = state.routes
-        here, row, now, position = 0, size + route, network.opens[0], 0
-        while position == 0 or here != 0:
-            for stop in range(1, size):
-                arrival = now + times[here, stop]
-                start = max(arrival, network.opens[stop])
-                fits = start <= min(network.closes[stop], network.closes[0] - times[stop, 0])
-                colony.appeal[stop] = 0.0
-                if fits and not colony.is_visited[stop]:
-                    delay = (start - now) / colony.ticks
-                    slack = (network.closes[stop] - arrival) / colony.ticks
-                    desirability = tours.prizes[stop] / (delay * slack + 1)
-                    colony.appeal[stop] = max(colony.pheromone[row, stop] * desirability, 1e-300)
-            stop = choose(colony.appeal, colony.q0, tours.random)
-            colony.pheromone[row, stop] += colony.psi * (
-                colony.first_pheromone - colony.pheromone[row, stop]
-            )
-            now, position = max(now + times[here, stop], network.opens[stop]), position + 1
-            tours.visits[route, position].stop, colony.is_visited[stop] = stop, True
-            here = row = stop
-        if position == 1:
+def _local_search(
+    network: Network, tours: Hierarchy, search: LocalSearch, non_improving: int
+) -> Generator[bool, None, None]:
+    """Section 3.5. Pauses after each sweep, with True where `tours` is a local optimum."""
+    search.state["number"] += 1
+    setbacks, best_prize = 0, -1
+    while True:
+        while improve(network, tours, search):
+            yield False
+        yield True
+        if (prize := tours.ranking()[0]) > best_prize:
+            setbacks, best_prize = 0, prize
+        if setbacks == non_improving or not worsen(network, tours, search):
             return
-        tours.last[route] = position
-        refresh(network, tours, route)
-        state.routes += 1
+        setbacks += 1
+
+
+def _reinforce(colony: Colony, routes: list[list[int]], deposit: float, rho: float) -> None:
+    """Equation (11)."""
+    for copy, route in enumerate(routes, len(colony.appeal)):
+        arcs = [copy, *route], [*route, 0]
+        colony.pheromone[arcs] += rho * (deposit - colony.pheromone[arcs])

@@ -27,6 +27,7 @@ from tourproof.core.jit import kernel
 from tourproof.core.network import Network, frozen, network_of
 from tourproof.core.settings import above, between
 from tourproof.heuristics.shared.randomness import Random, choose, seeded
+from tourproof.heuristics.shared.timing import next_start, service_start
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import IntArray
@@ -167,11 +168,11 @@ def _build_tour(network: Network, colony: _Colony, rule: _Rule) -> tuple[int, fl
     size, path = len(network.opens), colony.path
     for stop in range(size):
         colony.is_visited[stop], path[stop] = stop == 0, 0
-    here, now, length, missed = 0, network.opens[0], 0.0, 0
+    here, clock, length, missed = 0, network.opens[0], 0.0, 0
     for position in range(1, size + 1):
-        ready = now + colony.service[here]
+        ready = clock + colony.service[here]
         for stop in range(1, size):
-            start = max(now + network.times[here, stop], network.opens[stop])
+            start = next_start(network, here, clock, stop)
             colony.appeal[stop] = 0.0
             if not colony.is_visited[stop] and start <= network.closes[stop]:
                 delay = (start - ready) / rule.ticks
@@ -181,10 +182,10 @@ def _build_tour(network: Network, colony: _Colony, rule: _Rule) -> tuple[int, fl
                 appeal = colony.pheromone[here, stop] * distance**-rule.beta
                 colony.appeal[stop] = 1 / (1 + delay) if rule.nearest else max(appeal, 1e-300)
         stop = choose(colony.appeal, rule.q0, colony.random)
-        arrival = now + network.times[here, stop]
-        now = max(arrival, network.opens[stop])
+        arrival = clock + network.times[here, stop]
+        clock = service_start(network, stop, arrival)
         length += network.costs[here, stop] + (position > 1) * colony.wait_weights[stop] * (
-            now - arrival
+            clock - arrival
         )
         colony.pheromone[here, stop] += rule.rho * (
             rule.first_pheromone - colony.pheromone[here, stop]
@@ -197,4 +198,4 @@ def _build_tour(network: Network, colony: _Colony, rule: _Rule) -> tuple[int, fl
     for stop in range(1, size):
         missed += not colony.is_visited[stop]
         colony.failures[stop] += not (colony.is_visited[stop] or rule.nearest)
-    return missed + (now > network.closes[0]), length
+    return missed + (clock > network.closes[0]), length

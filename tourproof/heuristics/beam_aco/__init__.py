@@ -110,7 +110,7 @@ def update_weights(convergence: float, follows_best: bool) -> tuple[float, float
 class _Colony:
     def __init__(self, instance: Instance, objective: Objective, seed: int, settings: Settings):
         self.network = network_of(instance, objective)
-        self._settings, self._by_clock = settings, objective is Objective.MAKESPAN
+        self._settings, self._for_makespan = settings, objective is Objective.MAKESPAN
         self._random = np.random.default_rng(seed)
         self._children = int(settings.mu * settings.beam_width)
         self._beam = Beam.of_size(instance.size, self._children, seeded(seed))
@@ -144,7 +144,7 @@ class _Colony:
             children=self._children,
             samples=settings.samples,
             first_sampled_step=int(stops - settings.sampling_rate * stops / 100),
-            by_clock=self._by_clock,
+            for_makespan=self._for_makespan,
         )
         beam.reset(int(self.network.opens[0]))
         step = 0
@@ -158,11 +158,13 @@ class _Colony:
     def local_search(
         self, path: IntArray, incompatible: Incompatible
     ) -> Generator[None, None, _Tour]:
-        tour = LateTour(path, *np.zeros((2, len(path)), np.int64))
+        tour = LateTour.of(path)
         while True:
             with self._search_pace as moves:
                 allowed = moves * self._settings.local_search
-                is_done, *score = improve(self.network, incompatible, tour, self._by_clock, allowed)
+                is_done, *score = improve(
+                    self.network, incompatible, tour, self._for_makespan, allowed
+                )
             if is_done or not allowed:
-                return _Tour((score[0], score[1]), path)
+                return _Tour((score[0], score[1]), tour.path)
             yield

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from tourproof.core.jit import inlined, kernel, subroutine
 from tourproof.core.network import Network
 from tourproof.heuristics.shared.randomness import Random, below, choose, uniform
+from tourproof.heuristics.shared.timing import next_start
 from tourproof.instances.ticks import IntArray
 
 UNVISITED = 0xFFFF
@@ -33,7 +34,7 @@ class Guidance(NamedTuple):
     children: int
     samples: int
     first_sampled_step: int
-    by_clock: bool
+    for_makespan: bool
 
 
 class Beam(NamedTuple):
@@ -115,7 +116,7 @@ def _extend(network: Network, beam: Beam, step: int, pick: int, child: int) -> N
         beam.partials[new, child],
     )
     beam.paths[new, child, step + 1], beam.unvisited[new, child, stop] = stop, 0
-    after.clock = max(before.clock + network.times[here, stop], network.opens[stop])
+    after.clock = next_start(network, here, before.clock, stop)
     after.cost, after.ranks = before.cost + network.costs[here, stop], beam.extensions[pick, 2]
     after.violations = before.violations + (after.clock > network.closes[stop])
 
@@ -160,13 +161,11 @@ def _sample(
     for position in range(step + 1, size + 1):
         stop = 0 if position == size else _next_stop(guide, unvisited, here, beam.random)
         unvisited[stop] = 0
-        clock = max(clock + network.times[here, stop], network.opens[stop])
-        cost, violations = (
-            cost + network.costs[here, stop],
-            violations + (clock > network.closes[stop]),
-        )
+        clock = next_start(network, here, clock, stop)
+        cost += network.costs[here, stop]
+        violations += clock > network.closes[stop]
         here = stop
-    return violations, clock if guide.by_clock else cost
+    return violations, clock if guide.for_makespan else cost
 
 
 @inlined

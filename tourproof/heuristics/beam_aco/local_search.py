@@ -13,13 +13,13 @@ from tourproof.heuristics.shared.segments import relocate
 
 @kernel
 def improve(
-    network: Network, incompatible: Incompatible, tour: LateTour, by_clock: bool, moves: int
+    network: Network, incompatible: Incompatible, tour: LateTour, for_makespan: bool, moves: int
 ) -> tuple[bool, int, int]:
     """Make up to `moves` moves. Returns whether none is left, the violations and the value."""
     path, cost = tour.path, 0
     for position in range(len(path) - 1):
         cost += network.costs[path[position], path[position + 1]]
-    best = drive(network, tour, 1, True), tour.start[-1] if by_clock else cost
+    best = drive(network, tour, 1, True), tour.start[-1] if for_makespan else cost
     for _ in range(moves):
         best_source = best_target = best_cost = 0
         for source in range(1, len(path) - 1):
@@ -30,10 +30,10 @@ def improve(
                     if incompatible[passed, stop] if step > 0 else incompatible[stop, passed]:
                         break
                     moved_cost += swap_cost(network, tour, source, target, step)
-                    limit = best[0] - (not by_clock and moved_cost >= best[1])
+                    limit = best[0] - (not for_makespan and moved_cost >= best[1])
                     if limit >= 0:
                         late, finish = after_move(network, tour, source, target, True, limit)
-                        score = late, finish if by_clock else moved_cost
+                        score = late, finish if for_makespan else moved_cost
                         if late <= limit and score < best:
                             best, best_source, best_target = score, source, target
                             best_cost = moved_cost

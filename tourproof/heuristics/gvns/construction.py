@@ -27,7 +27,7 @@ def construct(
     stops, pace = len(network.opens) - 1, Pace(16)
     best, least, level = np.zeros(stops + 2, np.int64), None, max_level
     while least != 0 and descents > 0:
-        tour = LateTour(best.copy(), *np.zeros((2, stops + 2), np.int64))
+        tour = LateTour.of(best)
         if level >= max_level:
             tour.path[1:-1], least = 1 + random.permutation(stops), None
         else:

@@ -5,29 +5,70 @@ every longer move contains them. Unlike the paper's tests, that holds without th
 inequality.
 """
 
+from typing import NamedTuple
+
 from tourproof.core.jit import inlined, subroutine
 from tourproof.core.network import Network
 from tourproof.heuristics.shared.compatibility import Incompatible
-from tourproof.heuristics.shared.segments import Segment, Timetable, joined, replacing, single
+from tourproof.heuristics.shared.segments import (
+    IMPOSSIBLE,
+    Segment,
+    Timetable,
+    exchange,
+    fill_timetable,
+    joined,
+    replacing,
+    reverse,
+    single,
+)
 
 # In the order of section 3.6.2, as (length of the chain, direction, furthest distance).
 _FAR = 1 << 30
 OR_OPTS = ((2, 1, _FAR), (2, -1, _FAR), (1, 1, 1), (1, -1, _FAR), (1, 1, _FAR))
-NEIGHBOURHOODS = len(OR_OPTS) + 1
+TWO_OPT = len(OR_OPTS)
 
-Move = tuple[int, int, int, int]
-"""The gain, then first, middle and last position as `exchange` takes them. Middle 0 reverses."""
+
+class Move(NamedTuple):
+    """The stops from `middle` to `last` go before those from `first` on. Middle 0 reverses all."""
+
+    gain: int
+    first: int
+    middle: int
+    last: int
+
+
+@inlined
+def make_best_move(
+    network: Network,
+    incompatible: Incompatible,
+    table: Timetable,
+    for_makespan: bool,
+    neighbourhood: int,
+) -> bool:
+    """False if no move of the neighbourhood gains."""
+    if neighbourhood == TWO_OPT:
+        move = best_two_opt(network, table, for_makespan)
+    else:
+        move = best_or_opt(network, incompatible, table, for_makespan, neighbourhood)
+    if move.gain == 0:
+        return False
+    if move.middle:
+        exchange(table.path, move.first, move.middle, move.last)
+    else:
+        reverse(table.path, move.first, move.last)
+    fill_timetable(network, table, len(table.path) - 1)
+    return True
 
 
 @inlined
 def gain_of(
-    network: Network, table: Timetable, by_clock: bool, first: int, middle: Segment, last: int
+    network: Network, table: Timetable, for_makespan: bool, first: int, middle: Segment, last: int
 ) -> int:
     """What rewriting positions `first` to `last` saves, or 0 (sections 3.5 and 3.6.3)."""
     feasible, cost, delay = replacing(network, table, first - 1, middle, last + 1)
     if not feasible:
         return 0
-    return max(0, min(-delay, table.max_gain[last + 1]) if by_clock else -cost)
+    return max(0, min(-delay, table.max_gain[last + 1]) if for_makespan else -cost)
 
 
 @subroutine
@@ -35,11 +76,11 @@ def best_or_opt(
     network: Network,
     incompatible: Incompatible,
     table: Timetable,
-    by_clock: bool,
+    for_makespan: bool,
     neighbourhood: int,
 ) -> Move:
     length, step, furthest = OR_OPTS[neighbourhood]
-    path, stops, best = table.path, len(table.path) - 2, (0, 0, 0, 0)
+    path, stops, best = table.path, len(table.path) - 2, Move(0, 0, 0, 0)
     for head in range(1, stops - length + 2):
         tail = head + length - 1
         chain = single(network, path[head])
@@ -61,22 +102,22 @@ def best_or_opt(
                 if incompatible[chain.last, stop]:
                     break
                 middle = joined(network, chain, passed)
-            gain = gain_of(network, table, by_clock, first, middle, last)
-            if gain > best[0]:
-                best = gain, first, tail + 1 if step > 0 else head, last
+            gain = gain_of(network, table, for_makespan, first, middle, last)
+            if gain > best.gain:
+                best = Move(gain, first, tail + 1 if step > 0 else head, last)
     return best
 
 
 @subroutine
-def best_two_opt(network: Network, table: Timetable, by_clock: bool) -> Move:
-    path, best = table.path, (0, 0, 0, 0)
+def best_two_opt(network: Network, table: Timetable, for_makespan: bool) -> Move:
+    path, best = table.path, Move(0, 0, 0, 0)
     for first in range(1, len(path) - 2):
         backwards = single(network, path[first])
         for last in range(first + 1, len(path) - 1):
             backwards = joined(network, single(network, path[last]), backwards)
-            if backwards.latest_arrival < 0:
+            if backwards.latest_arrival == IMPOSSIBLE:
                 break
-            gain = gain_of(network, table, by_clock, first, backwards, last)
-            if gain > best[0]:
-                best = gain, first, 0, last
+            gain = gain_of(network, table, for_makespan, first, backwards, last)
+            if gain > best.gain:
+                best = Move(gain, first, 0, last)
     return best

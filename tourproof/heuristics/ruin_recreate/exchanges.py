@@ -1,6 +1,6 @@
 """Moves of whole segments, which reinserting stops one at a time rarely achieves.
 
-Each makes the seed's arc lead to one of its neighbours further along the tour.
+Each makes the anchor's arc lead to one of its neighbours further along the tour.
 """
 
 from tourproof.core.jit import inlined
@@ -21,12 +21,17 @@ _LONGEST_SCAN = 100
 
 @inlined
 def exchange_segments(
-    network: Network, near: Proximity, work: Workspace, seed: int, penalty: float, allowance: float
+    network: Network,
+    near: Proximity,
+    work: Workspace,
+    anchor: int,
+    penalty: float,
+    allowance: float,
 ) -> tuple[int, int]:
     """Swap two adjacent segments, or reverse one, if that adds less than `allowance`."""
     tour, stretch = work.tour, work.stretch
     rank = below(work.random, 1 + below(work.random, near.neighbours.shape[1]))
-    first, middle = work.position_of[seed], work.position_of[near.neighbours[seed, rank]]
+    first, middle = work.position_of[anchor], work.position_of[near.neighbours[anchor, rank]]
     # A stop is its own first neighbour, which stands for the arc from the depot.
     first, middle = min(first, middle) if first != middle else 0, max(first, middle)
     if (

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from tourproof.core.jit import inlined
 from tourproof.core.network import Network
 from tourproof.heuristics.shared.proximity import Proximity
-from tourproof.heuristics.shared.randomness import Random, below, seeded, shuffle, uniform
+from tourproof.heuristics.shared.randomness import Random, below, shuffle, uniform
 from tourproof.heuristics.shared.schedule import (
     VISIT,
     Visits,
@@ -47,7 +47,7 @@ class Workspace(NamedTuple):
     random: Random
 
     @classmethod
-    def of_size(cls, size: int, seed: int) -> "Workspace":
+    def of_size(cls, size: int, random: Random) -> "Workspace":
         return cls(
             tour=np.zeros(size + 1, VISIT),
             position_of=np.zeros(size, np.int64),
@@ -55,18 +55,18 @@ class Workspace(NamedTuple):
             removed=np.zeros(size, np.int64),
             is_removed=np.zeros(size, np.bool_),
             sort_keys=np.zeros(size, np.int64),
-            random=seeded(seed),
+            random=random,
         )
 
 
 @inlined
-def remove_strings(near: Proximity, ruin: Ruin, work: Workspace, seed: int) -> int:
-    """Mark strings around the seed's neighbours as removed, and count their stops."""
+def remove_strings(near: Proximity, ruin: Ruin, work: Workspace, anchor: int) -> int:
+    """Mark strings around the anchor's neighbours as removed, and count their stops."""
     random, stops = work.random, len(work.tour) - 2
     strings = 1 + below(random, ruin.most_strings)
     count = 0
     for rank in range(near.neighbours.shape[1]):
-        neighbour = near.neighbours[seed, rank]
+        neighbour = near.neighbours[anchor, rank]
         if work.is_removed[neighbour] or (rank > 0 and uniform(random) < 0.5):
             continue
         length = 1 + below(random, min(ruin.longest_string, stops))
@@ -93,7 +93,7 @@ def reach_of(network: Network, work: Workspace, count: int) -> tuple[int, int]:
     """The nearest positions that must come before, and after, every removed stop."""
     tour = work.tour
     first, last = len(tour), 0
-    opening, closing = 1 << 62, 0
+    opening, closing = 1 << 62, -(1 << 62)
     for index in range(count):
         stop = unsigned(work.removed[index])
         first, last = min(first, work.position_of[stop] - 1), max(last, work.position_of[stop] + 1)
@@ -156,12 +156,12 @@ def ruin_and_recreate(
     near: Proximity,
     ruin: Ruin,
     work: Workspace,
-    seed: int,
+    anchor: int,
     penalty: float,
     allowance: float,
 ) -> tuple[int, int]:
     """Make one step if it adds less than `allowance`. Returns the cost and warp added."""
-    count = remove_strings(near, ruin, work, seed)
+    count = remove_strings(near, ruin, work, anchor)
     first, last = reach_of(network, work, count)
     end = copy_survivors(network, work, first, last)
     old_cost, old_warp = cost_and_warp(network, work.tour, first, last)

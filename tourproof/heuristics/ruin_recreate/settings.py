@@ -6,22 +6,46 @@ from tourproof.core.settings import above, between
 
 
 @dataclass(frozen=True)
-class Settings:
+class RunSettings:
+    """What every objective has, with the defaults for tours."""
+
     first_length: float = above(0, default=20.0)
     """Steps for each stop in the first run."""
     growth: float = between(1, 100, default=1.15)
     """How much longer each run is than the one before."""
     temperature: float = above(0, default=0.14)
-    """The typical first temperature of a run, in the instance's cost unit."""
+    """The typical first temperature of a run, in the instance's cost unit or in mean prizes."""
     spread: float = between(1, 1000, default=4.0)
-    """A run's first temperature is up to this many times higher or lower, at random."""
+    """A run's first temperature, and its price, is up to this many times higher or lower."""
     cooling: float = between(1, 10**6, default=6.0)
     """How many times colder a run ends than it starts."""
     most_strings: int = between(1, 1000, default=3)
     longest_string: int = between(1, 5000, default=8)
     blink_rate: float = between(0, 0.5, default=0.01)
     """The chance of passing over a place that would be the best so far."""
+
+
+@dataclass(frozen=True)
+class TourSettings(RunSettings):
     split_rate: float = between(0, 1, default=0.1)
     """The chance that a string spares some stops in its middle."""
     exchanges: int = between(0, 1000, default=5)
     """How many segment moves to try after each step."""
+
+
+@dataclass(frozen=True)
+class PrizeSettings(RunSettings):
+    growth: float = between(1, 100, default=1.6)
+    temperature: float = above(0, default=0.5)
+    spread: float = between(1, 1000, default=1.8)
+    cooling: float = between(1, 10**6, default=5.0)
+    most_strings: int = between(1, 1000, default=4)
+    longest_string: int = between(1, 5000, default=10)
+    price: float = above(0, default=0.12)
+    """The price of travel time, as a share of what the best routes earn in that time."""
+    feasible_share: float = between(0.001, 0.999, default=0.15)
+    """The penalty for time warp adapts to keep this share of the steps feasible."""
+    most_outsiders: int = between(0, 5000, default=10)
+    """How many stops near the removed ones to draw, and to try if they are unserved."""
+    tail_swap_rate: float = between(0, 1, default=0.1)
+    """The chance that two ruined routes exchange what follows their gaps."""

@@ -7,6 +7,7 @@ continue as the other does.
 
 from tourproof.core.jit import inlined, kernel
 from tourproof.core.network import Network
+from tourproof.heuristics.shared.timing import next_start, within_window
 from tourproof.instances.ticks import IntArray
 
 
@@ -23,7 +24,7 @@ def splice(network: Network, path: IntArray, donor: IntArray, scratch: IntArray)
         stop = path[position]
         position_of[stop] = position
         start = latest[position + 1] - network.times[stop, path[position + 1]]
-        latest[position] = max(min(start, network.closes[stop]), network.opens[stop])
+        latest[position] = within_window(network, stop, start)
     position_of[0] = last
     meeting = furthest = total_cost = total_warp = 0
     clock = network.opens[0]
@@ -51,7 +52,7 @@ def _drive(
     for position in range(first + 1, last + 1):
         origin, stop = path[position - 1], path[position]
         closing = latest if position == last else network.closes[stop]
-        clock = max(clock + network.times[origin, stop], network.opens[stop])
+        clock = next_start(network, origin, clock, stop)
         cost += network.costs[origin, stop]
         warp += max(0, clock - closing)
         clock = min(clock, closing)

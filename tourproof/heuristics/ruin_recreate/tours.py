@@ -1,39 +1,53 @@
-"""Restarting the annealing of a tour, by turns from the best one and from scratch."""
+"""How a run starts for the objectives of one tour, and what its warp costs."""
 
 from collections.abc import Generator
 
 import numpy as np
 
-from tourproof.core.budget import Budget, Pace
+from tourproof.core.budget import Budget
 from tourproof.core.incumbent import Incumbent, Steps
-from tourproof.core.network import network_of
-from tourproof.heuristics.ruin_recreate.annealing import (
+from tourproof.core.network import frozen
+from tourproof.heuristics.ruin_recreate.moves import Ruin, Workspace
+from tourproof.heuristics.ruin_recreate.search import NAME, Search, Walk
+from tourproof.heuristics.ruin_recreate.settings import TourSettings as Settings
+from tourproof.heuristics.ruin_recreate.splicing import splice
+from tourproof.heuristics.ruin_recreate.tour_steps import (
     EARLIEST_RETURN,
     LEAST_COST,
     NO_TOUR,
     SHORTEST_DAY,
     STATE,
-    Chain,
-    anneal,
+    TourWalk,
 )
-from tourproof.heuristics.ruin_recreate.moves import Ruin, Workspace
-from tourproof.heuristics.ruin_recreate.settings import Settings
-from tourproof.heuristics.ruin_recreate.splicing import splice
-from tourproof.heuristics.ruin_recreate.waiting import anneal_waits
-from tourproof.heuristics.shared.proximity import Proximity, proximity_of
-from tourproof.heuristics.shared.restarts import run_lengths
+from tourproof.heuristics.ruin_recreate.wait_steps import WaitWalk
+from tourproof.heuristics.shared.proximity import Proximity
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import IntArray
 
-NAME = "ruin-recreate"
+__all__ = ["Settings", "TourSearch", "run"]
+
+# Each step moves the penalty this much towards a tour that is feasible half of the time.
+_PENALTY_FACTOR = 1.0025
 # The range of the penalty for a unit of warp, in the cost of a unit of travel time.
 _LEAST_PENALTY, _MOST_PENALTY = 0.02, 1000.0
 # Against a deadline there is always warp, so each run draws a ceiling up to this instead.
 _MOST_DEADLINE_PENALTY = 30.0
 
 
-class TourSearch:
+def run(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    seed: int,
+    incumbent: Incumbent,
+    settings: Settings,
+) -> Steps:
+    """An iteration is one step of ruin and recreate."""
+    yield from TourSearch(instance, objective, seed, incumbent, settings).run(budget)
+
+
+class TourSearch(Search):
     def __init__(
         self,
         instance: Instance,
@@ -42,23 +56,22 @@ class TourSearch:
         incumbent: Incumbent,
         settings: Settings,
     ) -> None:
-        self._network = network_of(instance, objective)
-        self._incumbent, self._settings = incumbent, settings
-        self._random = np.random.default_rng(seed)
-        self._work = Workspace.of_size(instance.size, seed)
-        self._ruin = Ruin(*(getattr(settings, name) for name in Ruin._fields))
+        super().__init__(instance, objective, seed, incumbent)
+        self._settings = settings
+        ruin = Ruin(*(getattr(settings, name) for name in Ruin._fields))
+        work = Workspace.of_size(instance.size, self._move_random)
         paths = np.zeros((4, instance.size + 1), np.int64)
-        self._chain = Chain(np.zeros(1, STATE), paths[0], paths[1], paths[2:])
-        self._chain.elite[1:-1] = self._window_order(0.5)
-        self._state = self._chain.state[0]
+        self._walk = TourWalk(np.zeros(1, STATE), ruin, work, paths[0], paths[1], paths[2:])
+        self._walk.elite[1:-1] = self._window_order(0.5)
+        self._state = self._walk.state[0]
         self._state["best_value"] = self._reported = NO_TOUR
-        self._pace = Pace(16)
+        self._heat["rise"], self._heat["fall"] = _PENALTY_FACTOR, 1 / _PENALTY_FACTOR
+        self._heat["moves_per_step"] += settings.exchanges
         self._wait_weights = None
-        # What the chain's value exceeds the objective's by.
+        # What the walk's value exceeds the objective's by.
         self._offset = 0
         if objective is Objective.WEIGHTED_WAIT:
-            self._wait_weights = instance.wait_weights.values.astype(float)
-            self._travel_weight = self._weight_unit = 10.0**instance.wait_weights.decimals
+            self._wait_weights, self._heat["moves_per_step"] = instance.wait_weights, 1
         elif objective is Objective.DURATION and instance.departure is None:
             self._state["goal"] = SHORTEST_DAY
         elif objective is not Objective.TRAVEL:
@@ -67,77 +80,66 @@ class TourSearch:
 
     def run(self, budget: Budget) -> Generator[None, None, IntArray]:
         """Returns the best order found, which is the least late one if none is feasible."""
-        size = len(self._network.opens)
-        if size == 1:
+        if len(self._network.opens) == 1:
             self._incumbent.offer([[]], NAME)
-            return self._chain.elite[1:-1]
-        near = yield from proximity_of(self._network)
-        first_length = self._settings.first_length * size
-        for number, steps in enumerate(run_lengths(first_length, self._settings.growth, budget)):
-            self._adopt_incumbent()
-            self._start_run(near, steps, from_scratch=number % 2 == 1)
-            yield from self._anneal(near, steps)
-            if self._state["goal"] == LEAST_COST and self._wait_weights is None:
-                self._lend_elite_to_last_tour()
-        return self._chain.elite[1:-1]
+        else:
+            yield from self._runs(budget, self._settings)
+        return self._walk.elite[1:-1]
 
-    def _adopt_incumbent(self) -> None:
-        standing = self._incumbent.standing
-        if standing.value is not None and standing.value + self._offset < self._state["best_value"]:
-            self._chain.elite[1:-1] = standing.route or ()
-            self._state["best_value"] = self._reported = standing.value + self._offset
-
-    def _start_run(self, near: Proximity, steps: int, from_scratch: bool) -> None:
-        settings, state, random, chain = self._settings, self._state, self._random, self._chain
+    def _start_run(self, near: Proximity, from_scratch: bool) -> Walk:
+        settings, state, heat, random = self._settings, self._state, self._heat, self._run_random
+        self._adopt_incumbent()
         temperature = settings.temperature * settings.spread ** random.uniform(-1, 1)
-        state["step"], state["temperature"] = 0, temperature * near.cost_unit
-        state["cooling"] = settings.cooling ** (-1 / steps)
-        unit = near.cost_per_time
+        heat["temperature"], unit = temperature * near.cost_unit, near.cost_per_time
+        walk: Walk = self._walk
         if self._wait_weights is not None:
-            self._travel_weight = self._weight_unit * (1 + random.uniform() ** 3)
-            state["temperature"] *= self._weight_unit
-            unit = max(self._weight_unit, self._wait_weights.max())
-        state["penalty"] = unit
-        state["least_penalty"], state["most_penalty"] = unit * _LEAST_PENALTY, unit * _MOST_PENALTY
+            weights, travel_weight = self._wait_weights.values, 10**self._wait_weights.decimals
+            guide_weight = travel_weight * (1 + random.uniform() ** 3)
+            walk = WaitWalk(
+                self._walk, weights.astype(float), frozen(weights), travel_weight, guide_weight
+            )
+            heat["temperature"] *= travel_weight
+            unit = float(max(travel_weight, weights.max()))
+        heat["penalty"] = unit
+        heat["least_penalty"], heat["most_penalty"] = unit * _LEAST_PENALTY, unit * _MOST_PENALTY
         if state["goal"] != LEAST_COST and state["best_value"] != NO_TOUR:
-            state["most_penalty"] = state["penalty"] = _MOST_DEADLINE_PENALTY ** random.uniform()
-            state["temperature"] *= state["penalty"] ** random.uniform()
+            heat["most_penalty"] = heat["penalty"] = _MOST_DEADLINE_PENALTY ** random.uniform()
+            heat["temperature"] *= heat["penalty"] ** random.uniform()
         state["departure"] = self._network.opens[0]
         if state["goal"] == SHORTEST_DAY and state["best_value"] != NO_TOUR:
             latest = min(self._network.closes.min(), self._network.opens.max())
             state["departure"] += int(random.uniform() * max(0, latest - state["departure"]))
-        chain.path[:] = chain.elite
+        path = self._walk.path
+        path[:] = self._walk.elite
         if from_scratch:
-            chain.path[1:-1] = self._window_order(random.uniform(0.3, 0.7, len(chain.path) - 2))
+            path[1:-1] = self._window_order(random.uniform(0.3, 0.7, len(path) - 2))
+        return walk
 
-    def _anneal(self, near: Proximity, steps: int) -> Steps:
-        shared = self._network, near, self._ruin, self._work, self._chain
-        while steps > 0:
-            with self._pace as units:
-                if self._wait_weights is None:
-                    anneal(*shared, min(units, steps))
-                else:
-                    anneal_waits(
-                        *shared, min(units, steps), self._wait_weights, self._travel_weight
-                    )
-            steps -= units
-            self._report()
-            yield
+    def _adopt_incumbent(self) -> None:
+        standing = self._incumbent.standing
+        if standing.value is not None and standing.value + self._offset < self._state["best_value"]:
+            self._walk.elite[1:-1] = standing.route or ()
+            self._state["best_value"] = self._reported = standing.value + self._offset
 
-    def _lend_elite_to_last_tour(self) -> None:
-        """The other way round from the chain's own splicing, for stretches that need each other."""
-        chain = self._chain
-        chain.path[:] = self._work.tour["stop"]
-        cost, warp = splice(self._network, chain.path, chain.elite, chain.scratch)
+    def _end_run(self) -> None:
+        """Splice the other way round from the walk itself, for stretches that need each other."""
+        if self._state["goal"] != LEAST_COST or self._wait_weights is not None:
+            return
+        walk = self._walk
+        walk.path[:] = walk.work.tour["stop"]
+        cost, warp = splice(self._network, walk.path, walk.elite, walk.scratch)
         if warp == 0 and cost <= self._state["best_value"]:
-            chain.elite[:], self._state["best_value"] = chain.path, cost
+            walk.elite[:], self._state["best_value"] = walk.path, cost
             self._report()
 
     def _window_order(self, share: float | np.ndarray) -> IntArray:
         opens, closes = self._network.opens[1:], self._network.closes[1:]
-        return 1 + np.argsort(opens + share * (closes - opens), kind="stable")
+        # From the departure on, since a float cannot tell apart times that are far from zero.
+        return 1 + np.argsort(
+            opens - self._network.opens[0] + share * (closes - opens), kind="stable"
+        )
 
     def _report(self) -> None:
         if self._state["best_value"] < self._reported:
             self._reported = int(self._state["best_value"])
-            self._incumbent.offer([self._chain.elite[1:-1].tolist()], NAME)
+            self._incumbent.offer([self._walk.elite[1:-1].tolist()], NAME)

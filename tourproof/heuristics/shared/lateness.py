@@ -2,8 +2,11 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from tourproof.core.jit import inlined, subroutine
 from tourproof.core.network import Network
+from tourproof.heuristics.shared.timing import lateness_at, next_start
 from tourproof.instances.ticks import IntArray
 
 # Sums of lateness stop growing here, so that they cannot overflow.
@@ -17,10 +20,15 @@ class LateTour(NamedTuple):
     start: IntArray
     late_to: IntArray
 
+    @classmethod
+    def of(cls, path: IntArray) -> "LateTour":
+        """For a copy of the path. `drive` computes the rest."""
+        return cls(path.copy(), *np.zeros((2, len(path)), np.int64))
+
 
 @inlined
 def _lateness(network: Network, stop: int, start: int, counts: bool) -> int:
-    excess = max(0, start - network.closes[stop])
+    excess = lateness_at(network, stop, start)
     return int(min(excess, 1) if counts else excess)
 
 
@@ -30,9 +38,9 @@ def drive(network: Network, tour: LateTour, first: int, counts: bool) -> int:
     tour.start[0], tour.late_to[0] = network.opens[0], 0
     for position in range(first, len(tour.path)):
         stop = tour.path[position]
-        arrival = tour.start[position - 1] + network.times[tour.path[position - 1], stop]
-        tour.start[position] = max(arrival, network.opens[stop])
-        late = tour.late_to[position - 1] + _lateness(network, stop, arrival, counts)
+        start = next_start(network, tour.path[position - 1], tour.start[position - 1], stop)
+        tour.start[position] = start
+        late = tour.late_to[position - 1] + _lateness(network, stop, start, counts)
         tour.late_to[position] = min(late, _MOST_LATENESS)
     return int(tour.late_to[-1])
 
@@ -51,7 +59,7 @@ def after_move(
     for position in range(first, len(tour.path)):
         moved_from = source if position == target else position + shift * (position <= last)
         stop = tour.path[moved_from]
-        clock = max(clock + network.times[origin, stop], network.opens[stop])
+        clock = next_start(network, origin, clock, stop)
         total += _lateness(network, stop, clock, counts)
         if position > last and clock >= tour.start[position]:
             # Nothing that follows can be less late than it was.

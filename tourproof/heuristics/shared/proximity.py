@@ -4,6 +4,7 @@ from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tourproof.core.network import Network, frozen
 from tourproof.instances.ticks import IntArray
@@ -27,17 +28,23 @@ class Proximity(NamedTuple):
     cost_per_time: float
 
 
-def proximity_of(network: Network) -> Generator[None, None, Proximity]:
+def proximity_of(
+    network: Network, forbidden: NDArray[np.bool_] | None = None
+) -> Generator[None, None, Proximity]:
+    """The made-up lengths of `forbidden` arcs keep their ends apart, but set no scale."""
     size = len(network.opens)
     times_into = _transposed(network.times)
     yield
     costs_into = times_into if network.costs is network.times else _transposed(network.costs)
-    total_cost, total_time = (float(it.sum(dtype=float)) for it in (network.costs, network.times))
+    allowed = np.True_ if forbidden is None else ~forbidden
+    total_cost, total_time = (
+        float(it.sum(dtype=float, where=allowed)) for it in (network.costs, network.times)
+    )
     cost_per_time = total_cost / total_time if total_cost and total_time else 1.0
     count = min(NEIGHBOURS, size - 1)
     neighbours = np.zeros((size, count), np.int64)
     least_detour = np.zeros(size, np.int64)
-    spreads = []
+    spreads: list[float] = []
     step = max(1, _ENTRIES_PER_STEP // size)
     for first in range(1, size, step):
         stops = np.arange(first, min(first + step, size))
@@ -52,11 +59,18 @@ def proximity_of(network: Network) -> Generator[None, None, Proximity]:
         order = np.argsort(np.take_along_axis(distance, nearest, axis=1), axis=1, kind="stable")
         neighbours[stops] = np.take_along_axis(nearest, order, axis=1)
         if count > 2:
-            detours = _detours(network, stops, neighbours[stops, 1 : _DETOUR_NEIGHBOURS + 1])
+            around = neighbours[stops, 1 : _DETOUR_NEIGHBOURS + 1]
+            into, out_of, direct = _triangles(network.costs, stops, around)
+            detours = into + out_of - direct
             least_detour[stops] = detours.min(axis=1)
-            spreads.append(detours.mean(axis=1) - detours.min(axis=1))
+            if forbidden is None:
+                spreads += (detours.mean(axis=1) - detours.min(axis=1)).tolist()
+            else:
+                are_real = ~np.any(_triangles(forbidden, stops, around), axis=0)
+                real = (row[is_real] for row, is_real in zip(detours, are_real, strict=True))
+                spreads += [row.mean() - row.min() for row in real if len(row)]
         yield
-    cost_unit = float(np.concatenate(spreads).mean()) if spreads else 0.0
+    cost_unit = float(np.mean(spreads)) if spreads else 0.0
     cost_unit = cost_unit or total_cost / size**2 or 1.0
     return Proximity(neighbours, least_detour, costs_into, times_into, cost_unit, cost_per_time)
 
@@ -73,10 +87,8 @@ def _mismatch(
     return np.asarray(_WAIT_WEIGHT * wait + np.maximum(opens + times - next_closes, 0))
 
 
-def _detours(network: Network, stops: IntArray, near: IntArray) -> IntArray:
-    """What each stop adds between each ordered pair of its neighbours."""
+def _triangles(matrix: np.ndarray, stops: IntArray, near: IntArray) -> tuple[np.ndarray, ...]:
+    """The arcs into, out of and past each stop, for each ordered pair of its neighbours."""
     origin, target = np.nonzero(~np.eye(near.shape[1], dtype=bool))
-    before, after, costs = near[:, origin], near[:, target], network.costs
-    return np.asarray(
-        costs[before, stops[:, None]] + costs[stops[:, None], after] - costs[before, after]
-    )
+    before, here, after = near[:, origin], stops[:, None], near[:, target]
+    return matrix[before, here], matrix[here, after], matrix[before, after]

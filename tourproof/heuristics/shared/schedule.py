@@ -15,6 +15,7 @@ from tourproof.core.jit import inlined, subroutine
 from tourproof.core.network import Network
 from tourproof.heuristics.shared.proximity import Proximity
 from tourproof.heuristics.shared.randomness import Random, uniform
+from tourproof.heuristics.shared.timing import lateness_at, within_window
 
 # `cost` and `time` belong to the arc that leaves the visit.
 VISIT = np.dtype(
@@ -25,9 +26,9 @@ Visits = NDArray[Any]
 
 
 @inlined
-def unsigned(index: int) -> np.uint64:
+def unsigned(index: int) -> int:
     """Spares the test for a negative index, which is felt in the hottest loops."""
-    return np.uint64(index)
+    return np.uint64(index)  # type: ignore[return-value]
 
 
 @inlined
@@ -45,7 +46,7 @@ def update_earliest(network: Network, visits: Visits, first: int, last: int, set
     for position in range(first, last + 1):
         visit = visits[unsigned(position)]
         arrival = start + visits[unsigned(position - 1)].time
-        start = min(max(arrival, network.opens[visit.stop]), network.closes[visit.stop])
+        start = within_window(network, visit.stop, arrival)
         if position >= settled and start == visit.earliest:
             return
         visit.earliest = start
@@ -57,7 +58,7 @@ def update_latest(network: Network, visits: Visits, last: int, first: int, settl
     start = visits[unsigned(last + 1)].latest
     for position in range(last, first - 1, -1):
         visit = visits[unsigned(position)]
-        start = max(min(start - visit.time, network.closes[visit.stop]), network.opens[visit.stop])
+        start = within_window(network, visit.stop, start - visit.time)
         if position <= settled and start == visit.latest:
             return
         visit.latest = start
@@ -68,10 +69,9 @@ def cost_and_warp(network: Network, visits: Visits, first: int, last: int) -> tu
     """What the stretch between two positions adds to the tour's cost and to its warp."""
     cost = warp = 0
     for position in range(first, last - 1):
-        visit = visits[unsigned(position)]
-        closing = network.closes[visits[unsigned(position + 1)].stop]
+        visit, following = visits[unsigned(position)], visits[unsigned(position + 1)]
         cost += visit.cost
-        warp += max(0, visit.earliest + visit.time - closing)
+        warp += lateness_at(network, following.stop, visit.earliest + visit.time)
     final = visits[last - 1]
     return cost + final.cost, warp + max(0, final.earliest + final.time - visits[last].latest)
 
@@ -108,8 +108,8 @@ def cheapest_place(
         cost = near.costs_into[stop, before.stop] + network.costs[stop, after.stop] - before.cost
         if cost < allowance:
             arrival = before.earliest + near.times_into[stop, before.stop]
-            onward = min(max(arrival, opening), closing) + network.times[stop, after.stop]
-            warp = max(0, arrival - closing) + max(0, onward - after.latest)
+            onward = within_window(network, stop, arrival) + network.times[stop, after.stop]
+            warp = lateness_at(network, stop, arrival) + max(0, onward - after.latest)
             warp -= max(0, before.earliest + before.time - after.latest)
             if cost + penalty * warp < allowance and uniform(random) >= blink_rate:
                 best_position, best_cost, best_warp = position, cost, warp

@@ -1,16 +1,20 @@
 """Runs of consecutive stops, summarised so that two can be joined in constant time.
 
-Arriving at a segment's first stop at time `t <= latest_arrival`, service at its last stop starts at
-`max(t + duration, earliest_finish)`. None of this needs the triangle inequality.
+A segment is feasible for any arrival up to `latest_arrival`. None of this needs the triangle
+inequality.
 """
 
 from typing import NamedTuple
 
+import numpy as np
+
 from tourproof.core.jit import inlined, subroutine
 from tourproof.core.network import Network
+from tourproof.heuristics.shared.timing import service_start
 from tourproof.instances.ticks import IntArray
 
-IMPOSSIBLE = -1
+# Before any time, which may be negative.
+IMPOSSIBLE = -(1 << 61)
 
 
 class Segment(NamedTuple):
@@ -35,6 +39,11 @@ class Timetable(NamedTuple):
     """How much of an earlier arrival can reach the end before a wait absorbs it."""
     cost_to: IntArray
 
+    @classmethod
+    def of(cls, path: IntArray) -> "Timetable":
+        """For a copy of the path. `fill_timetable` computes the rest."""
+        return cls(path.copy(), *np.zeros((5, len(path)), np.int64))
+
 
 @subroutine
 def fill_timetable(network: Network, table: Timetable, last: int) -> None:
@@ -44,7 +53,7 @@ def fill_timetable(network: Network, table: Timetable, last: int) -> None:
     for position in range(1, last + 1):
         origin, stop = path[position - 1], path[position]
         table.arrival[position] = table.start[position - 1] + network.times[origin, stop]
-        table.start[position] = max(table.arrival[position], network.opens[stop])
+        table.start[position] = service_start(network, stop, table.arrival[position])
         table.cost_to[position] = table.cost_to[position - 1] + network.costs[origin, stop]
     gap = max_gain = 1 << 61
     for position in range(last, -1, -1):
@@ -60,6 +69,12 @@ def single(network: Network, stop: int) -> Segment:
 
 
 @inlined
+def finish_of(segment: Segment, arrival: int) -> int:
+    """When service starts at the last stop, after an arrival at the first."""
+    return max(arrival + segment.duration, segment.earliest_finish)
+
+
+@inlined
 def joined(network: Network, head: Segment, tail: Segment) -> Segment:
     time = network.times[head.last, tail.first]
     latest = min(head.latest_arrival, tail.latest_arrival - time - head.duration)
@@ -68,7 +83,7 @@ def joined(network: Network, head: Segment, tail: Segment) -> Segment:
         tail.last,
         head.cost + network.costs[head.last, tail.first] + tail.cost,
         head.duration + time + tail.duration,
-        max(head.earliest_finish + time + tail.duration, tail.earliest_finish),
+        finish_of(tail, head.earliest_finish + time),
         latest if head.earliest_finish + time <= tail.latest_arrival else IMPOSSIBLE,
     )
 
@@ -83,7 +98,7 @@ def replacing(
     """
     origin, target = table.path[before], table.path[after]
     arrival = table.start[before] + network.times[origin, middle.first]
-    finish = max(arrival + middle.duration, middle.earliest_finish)
+    finish = finish_of(middle, arrival)
     delay = finish + network.times[middle.last, target] - table.arrival[after]
     cost = network.costs[origin, middle.first] + middle.cost + network.costs[middle.last, target]
     cost -= table.cost_to[after] - table.cost_to[before]

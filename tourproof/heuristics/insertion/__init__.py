@@ -1,4 +1,4 @@
-"""Iterative insertion (section 3): stops that found no place go in first the next time.
+"""Iterative insertion, after section 3 of Kim: stops that found no place go in first next time.
 
 The paper names Solomon's insertion without its parameters. The defaults here are one of the four
 settings of his heuristic I1 (Solomon 1987).
@@ -15,7 +15,7 @@ from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.jit import kernel
 from tourproof.core.network import Network, network_of
 from tourproof.core.settings import between
-from tourproof.heuristics.kim.two_opt import two_opt_sweep
+from tourproof.heuristics.insertion.two_opt import two_opt_sweep
 from tourproof.heuristics.shared.segments import (
     Timetable,
     fill_timetable,
@@ -36,6 +36,8 @@ class Settings:
     """Solomon's alpha 1. The delay of the next stop has the rest of the weight."""
     depot_weight: float = between(0, 1000, default=2.0)
     """Solomon's lambda: how much a stop far from the depot is preferred."""
+    iterative: bool = True
+    """Off, it is the naive insertion of Table 1: one attempt, with no 2-opt to make room."""
 
 
 SOLOMONS_SETTINGS = tuple(Settings(alpha, weight) for alpha in (1.0, 0.0) for weight in (2.0, 1.0))
@@ -60,8 +62,8 @@ def build(
 ) -> Generator[None, None, IntArray | None]:
     size = len(network.opens)
     is_hard = np.zeros(size, np.bool_)
-    for _ in range(attempts or size):
-        table = Timetable(*np.zeros((6, size + 1), np.int64))
+    for _ in range((attempts or size) if settings.iterative else 1):
+        table = Timetable.of(np.zeros(size + 1, np.int64))
         unrouted = np.arange(size) > 0
         yield from _insert_class(network, settings, table, unrouted, is_hard)
         if (unrouted & is_hard).any():
@@ -90,7 +92,7 @@ def _insert_class(
         yield
         if stop:
             unrouted[stop], fruitless = False, 0
-        elif fruitless == 2:
+        elif fruitless == 2 or not settings.iterative:
             return
         else:
             while two_opt_sweep(network, table, end, by_window_order):

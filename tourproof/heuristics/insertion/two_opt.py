@@ -3,6 +3,7 @@
 from tourproof.core.jit import kernel
 from tourproof.core.network import Network
 from tourproof.heuristics.shared.segments import (
+    IMPOSSIBLE,
     Timetable,
     fill_timetable,
     joined,
@@ -25,7 +26,7 @@ def two_opt_sweep(network: Network, table: Timetable, end: int, by_window_order:
         for last in range(first + 1, end):
             stop = path[last]
             backwards = joined(network, single(network, stop), backwards)
-            if backwards.latest_arrival < 0:
+            if backwards.latest_arrival == IMPOSSIBLE:
                 break
             for position in range(first, last if by_window_order else 0):
                 other = path[position]

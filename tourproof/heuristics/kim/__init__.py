@@ -1,1 +1,0 @@
-"""The two methods of Kim's paper: iterative insertion, and annealing with tabu lists."""
