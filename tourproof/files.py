@@ -1,6 +1,5 @@
 """Reading text as people save it, and writing files atomically."""
 
-import codecs
 import csv
 import io
 import json
@@ -13,34 +12,14 @@ from pathlib import Path
 
 import platformdirs
 
+from tourproof.code_pages import FALLBACK, WESTERN, code_page_of, marked_encoding
 from tourproof.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
 LONGEST_LINE = 1 << 24
 FORMULA_MARKS = ("=", "+", "-", "@")
-_SNIFFED_BYTES = 4096
-_FALLBACK = "tourproof-windows-1252"
-
-
-def _decode_as_windows(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error(_FALLBACK, _decode_as_windows)
-
-
-def _encoding_of(head: bytes) -> str:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    # Without a byte-order mark, UTF-16 shows as a zero in nearly every second byte.
-    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
-        if head[high::2].count(0) > 0.4 * len(head) and 0 not in head[low::2]:
-            return encoding
-    return "utf-8-sig"
+_SNIFFED_BYTES = 2 << 20
 
 
 def require_at_most(path: FilePath, limit: int, what: str) -> None:
@@ -49,16 +28,24 @@ def require_at_most(path: FilePath, limit: int, what: str) -> None:
             raise InputError(f"the file exceeds the limit of {limit >> 20} MB for {what}", path)
 
 
-def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
-    """Each line that is not blank, without its ending, by number. Reads only as far as asked."""
+def numbered_lines(path: FilePath, encoding: str | None = None) -> Iterator[tuple[int, str]]:
+    """Each line that is not blank, without its ending, by number. Reads only as far as asked.
+
+    A byte-order mark decides the encoding, then `encoding`, and then the content.
+    """
     empty = True
     try:
-        with open(path, "rb") as raw:
-            encoding = _encoding_of(raw.peek(_SNIFFED_BYTES)[:_SNIFFED_BYTES])
-            with io.TextIOWrapper(raw, encoding, _FALLBACK) as text:
+        with io.BufferedReader(io.FileIO(path), _SNIFFED_BYTES) as raw:
+            head = raw.peek()
+            stated = None if marked_encoding(head) else encoding
+            guess = None if stated else code_page_of(head)
+            chosen = marked_encoding(head) or stated or (guess != WESTERN and guess) or "utf-8"
+            with io.TextIOWrapper(raw, chosen, "replace" if stated else FALLBACK) as text:
                 for number, line in enumerate(iter(lambda: text.readline(LONGEST_LINE), ""), 1):
                     if "\0" in line:
                         raise InputError("this is a binary file, not text", path, number)
+                    if stated and "\ufffd" in line:
+                        raise InputError(f"this is not text in {stated}", path, number)
                     if len(line) >= LONGEST_LINE:
                         raise InputError("the line is too long", path, number)
                     # Ctrl-Z ends a file written by DOS tools.
@@ -68,19 +55,19 @@ def numbered_lines(path: FilePath) -> Iterator[tuple[int, str]]:
                         yield number, line
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}", path) from None
+    except UnicodeError:
+        raise InputError(f"this is not text in {chosen}", path, 1) from None
     if empty:
         raise InputError("the file is empty", path, 1)
 
 
-def is_in_a_code_page(path: FilePath) -> bool:
-    """Whether a small file is no Unicode text, so that its letters had to be guessed."""
+def guessed_code_page(path: FilePath) -> str | None:
+    """The code page that a file is read in for want of better, or None for Unicode text."""
     with suppress(OSError):
-        content = Path(path).read_bytes() if Path(path).is_file() else b""
-        try:
-            content.decode(_encoding_of(content[:_SNIFFED_BYTES]))
-        except UnicodeDecodeError:
-            return True
-    return False
+        if Path(path).is_file():
+            with open(path, "rb") as file:
+                return code_page_of(file.read(_SNIFFED_BYTES))
+    return None
 
 
 def require_writable(path: FilePath) -> None:

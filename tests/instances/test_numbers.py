@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tourproof as tp
-from tourproof.instances.ticks import NEVER, parse_row
+from tourproof.instances.ticks import NEVER, from_numbers, parse_plain_row
 
 MODES = {"floor": ROUND_FLOOR, "round": ROUND_HALF_UP, "ceil": ROUND_CEILING}
 WINDOWS = [(0, 100), (0, 100)]
@@ -16,7 +16,8 @@ WINDOWS = [(0, 100), (0, 100)]
 
 @given(st.lists(st.decimals(0, 10**10, places=6) | st.integers(0, 10**9), min_size=1, max_size=9))
 def test_a_row_is_read_exactly_at_the_smallest_scale(numbers):
-    values, decimals = parse_row("  ".join(f"{Decimal(it):f}" for it in numbers))
+    texts = [f"{Decimal(it):f}" for it in numbers]
+    values, decimals = parse_plain_row("  ".join(texts)) or from_numbers(texts)
     assert [Decimal(int(it)).scaleb(-decimals) for it in values] == numbers
     assert decimals == 0 or (values % 10).any()
 
@@ -62,7 +63,7 @@ def test_long_floats_need_a_rounding(rounding, ticks):
     [
         ({"travel": [[0, 1], [1]]}, "differ in length"),
         ({"travel": [[0, -1], [1, 0]]}, r"travel\[0, 1\] is negative"),
-        ({"travel": [[0, float("nan")], [1, 0]]}, "not a finite number"),
+        ({"service": [0, float("nan")]}, "not a finite number"),
         ({"travel": [[0, "far"], [1, 0]]}, "expected a number"),
         ({"travel": [[0, 2**62], [1, 0]]}, "too large"),
         ({"travel": [[0]]}, "shape"),

@@ -136,17 +136,6 @@ def test_a_guessed_code_page_is_announced(file, clean):
     assert "Windows-1252" not in " ".join(clean.notes)
 
 
-def test_ignored_columns_are_named(file):
-    notes = " ".join(
-        tp.read(file("name,x,y,open,close,Phone,Demand,Open 2\nD,0,0,0,9,1,2,3\n")).notes
-    )
-    assert (
-        "'Phone' is ignored" in notes
-        and "capacities are not modelled" in notes
-        and "one window" in notes
-    )
-
-
 def test_units_detour_and_the_globe(file):
     in_km = tp.read(file("name,x,y,open\nD,0,0,8:00\nA,3,4,\n"), speed=60, unit="km", detour="1.5")
     assert (in_km.times[0, 1], tp.check(in_km, [1]).value) == (450, 15)

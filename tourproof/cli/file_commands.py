@@ -8,6 +8,7 @@ import tourproof
 from tourproof.cli import SUCCESS
 from tourproof.cli import options as shared
 from tourproof.cli.running import show
+from tourproof.files import require_not_input
 
 _Output = Annotated[
     str,
@@ -16,7 +17,8 @@ _Output = Annotated[
     ),
 ]
 _To = Annotated[
-    str | None, Option(metavar="FORMAT", help="The format to write, in place of the ending's.")
+    str | None,
+    Option(metavar="FORMAT", help="The format to write, in place of the ending's. Also lkh."),
 ]
 
 
@@ -53,9 +55,13 @@ def convert(
     as_json: shared.AsJson = False,
 ) -> int:
     """Write an instance in another format, and say what that loses."""
+    require_not_input(output, [reading["matrix"]])
     instance = tourproof.read(path, **reading).with_vehicles(vehicles)
     lost = tourproof.write(instance, output, format=to, force=force)
-    _show_written(as_json, output, [*lost, *(it for it in instance.notes if "ignored" in it)])
+    ignored = [note for note in instance.notes if "ignored" in note]
+    _show_written(
+        as_json, output, lost + ignored, [it for it in instance.notes if it not in ignored]
+    )
     return SUCCESS
 
 
@@ -70,7 +76,7 @@ def generate(
 ) -> int:
     """Write a random instance that has a feasible tour."""
     tourproof.write(tourproof.generate(stops, width=width, side=side, seed=seed), output, format=to)
-    _show_written(as_json, output, [])
+    _show_written(as_json, output, [], [])
     return SUCCESS
 
 
@@ -97,8 +103,13 @@ def fetch(
     return SUCCESS
 
 
-def _show_written(as_json: bool, output: str, lost: list[str]) -> None:
+def _show_written(as_json: bool, output: str, lost: list[str], notes: list[str]) -> None:
     from tourproof.present.text import printable
 
     lines = [f"wrote {output}", *(f"not kept: {it}" for it in lost)]
-    show(as_json, lambda: {"output": output, "lost": lost}, lambda: map(printable, lines))
+    lines += [f"note: {note}" for note in notes]
+    show(
+        as_json,
+        lambda: {"output": output, "lost": lost, "notes": notes},
+        lambda: map(printable, lines),
+    )

@@ -56,34 +56,49 @@ _READING = {
     "open": "Routes end at their last stop.",
     "speed": "Stop table: km/h with clock times, else distance for each unit of time.",
     "detour": "Stop table: how many times longer the road is than the straight line.",
-    "unit": "Stop table: m or km, the unit of x and y with clock times. Default: m.",
-    "matrix": "Stop table: a file of travel times, in minutes with clock times.",
+    "unit": "Stop table: the unit of x and y: m, km, mi, ft or degrees. Default: m.",
+    "matrix": "Stop table: a file of travel times. An empty cell, inf or null is no road.",
+    "matrix_unit": "Stop table: s, min or h. Default: min, or s for OSRM's JSON.",
     "depot": "Stop table: the depot's name. Default: the first row.",
-    "times": "Stop table: clock or numbers, where a time such as 8.30 could be either.",
+    "times": "Stop table: what a bare number in a window is: clock (8.30), hhmm, seconds, "
+    "minutes, hours, days, or numbers for no unit.",
+    "column": "Stop table: ROLE=HEADER, such as close=Bis. May be repeated.",
+    "ignore": "A column, or a TSPLIB field or section, to leave out. May be repeated.",
+    "encoding": "Such as cp1251 or shift_jis. Default: by content.",
+    "decimal": "point or comma: the mark before decimals, where 2.400 could be thousands.",
 }
+_KINDS = {"open": bool, "column": list[str] | None, "ignore": list[str] | None}
 
 Reading = dict[str, Any]
 """Arguments of `read`."""
 
 
 def with_reading(command: Callable[..., int]) -> Callable[..., int]:
-    """Put the options of `read` in place of the command's `reading` parameter."""
+    """Put the options of `read` in place of the command's `reading` parameter.
+
+    An option that the command declares itself stays its own.
+    """
+    parameters = inspect.signature(command).parameters
+    names = [name for name in _READING if name not in parameters]
 
     @functools.wraps(command)
     def run(**options: Any) -> int:
-        return command(reading={name: options.pop(name) for name in _READING}, **options)
+        return command(reading={name: options.pop(name) for name in names}, **options)
 
-    own = [it for it in inspect.signature(command).parameters.values() if it.name != "reading"]
+    own = [it for it in parameters.values() if it.name != "reading"]
     added = [
         inspect.Parameter(
             name,
             inspect.Parameter.KEYWORD_ONLY,
             default=False if name == "open" else None,
             annotation=Annotated[
-                bool if name == "open" else str | None, Option(f"--{name}", help=text)
+                _KINDS.get(name, str | None),
+                Option(
+                    f"--{name.replace('_', '-')}", help=_READING[name], rich_help_panel="Reading"
+                ),
             ],
         )
-        for name, text in _READING.items()
+        for name in names
     ]
     run.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
     run.__annotations__ = {it.name: it.annotation for it in [*own, *added]}

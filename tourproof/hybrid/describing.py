@@ -18,19 +18,50 @@ from tourproof.library.catalogue import Record, recorded
 
 @dataclass(frozen=True)
 class Reduced:
-    """What is left after the reduction. For `prize`, stops are optional, so less can go."""
+    """What is left after the reduction. For `prize`, stops are optional, so less can go.
+
+    Attributes:
+        infeasible: Whether the reduction alone proves that there is no tour.
+        arcs: How many ordered pairs of positions there are.
+        arcs_left: How many of them a feasible route may still use.
+        precedences: Pairs of stops whose order is forced.
+        narrowed_windows: Stops whose window has become shorter.
+    """
 
     infeasible: bool
     arcs: int
     arcs_left: int = 0
     precedences: int = 0
-    """Pairs of stops whose order is forced."""
     narrowed_windows: int = 0
+
+    def __str__(self) -> str:
+        if self.infeasible:
+            return "no tour exists"
+        return f"{self.arcs_left} of {self.arcs} arcs left, {self.precedences} precedences"
 
 
 @dataclass(frozen=True)
 class Description:
-    """`triangle_inequality` is among the stops. It and `reduction` are None if time ran out."""
+    """What kind of instance this is.
+
+    Attributes:
+        name: The instance's name.
+        stops: How many there are, besides the depot.
+        objective: The objective that the reduction was made for.
+        fingerprint: See `Instance.fingerprint`.
+        rounding: The rule by which arcs were rounded, if they were.
+        decimals: A tick is 10**-decimals units, or a second with clock times.
+        window_widths: The least, median and greatest, of the windows that close.
+        always_open: How many windows never close.
+        symmetric: Whether travel between two stops takes as long both ways, service aside.
+        separate_costs: Whether some arc costs other than the time that it takes.
+        zero_arcs: How many arcs between stops take no time.
+        triangle_inequality: Whether no detour beats an arc between stops. None if time ran out.
+        reduction: What the reduction leaves. None if time ran out.
+        catalogue: What the catalogue records, by objective.
+        notes: What reading assumed or left out.
+        forbidden_arcs: How many arcs no route may use.
+    """
 
     name: str
     stops: int
@@ -39,7 +70,6 @@ class Description:
     rounding: str | None
     decimals: int
     window_widths: dict[str, Decimal] | None
-    """The least, median and greatest, of the windows that close."""
     always_open: int
     symmetric: bool
     separate_costs: bool
@@ -48,9 +78,23 @@ class Description:
     reduction: Reduced | None
     catalogue: dict[str, Record]
     notes: list[str]
+    forbidden_arcs: int = 0
 
     def as_dict(self) -> dict[str, object]:
+        """The keys of `--json`."""
         return asdict(self)
+
+    def __str__(self) -> str:
+        facts = [f"{self.stops} stops", "symmetric" if self.symmetric else "asymmetric"]
+        if self.window_widths:
+            facts.append(f"median window {self.window_widths['median']:f}")
+        if self.forbidden_arcs:
+            facts.append(f"{self.forbidden_arcs} forbidden arcs")
+        reduced = "" if self.reduction is None else f"; after reduction, {self.reduction}"
+        return f"{self.name or 'unnamed'}: {', '.join(facts)}{reduced}"
+
+    def __repr__(self) -> str:
+        return f"<Description of {self.name!r}: {self.stops} stops>"
 
 
 def describe(
@@ -60,19 +104,23 @@ def describe(
     vehicles: int | None = None,
     time_limit: float = 10.0,
 ) -> Description:
+    """Measure an instance without solving it. `time_limit` is for the cubic tests."""
     from tourproof.core.paths import shortest_paths
 
     instance = instance.with_vehicles(vehicles)
     goal, seconds = instance.objective(objective), seconds_of(time_limit)
     deadline = now() + seconds
-    between = instance.times[1:, 1:]
+    is_road = ~np.eye(instance.size, dtype=np.bool_)
+    if instance.forbidden is not None:
+        is_road &= ~instance.forbidden
+    between, is_between = instance.times[1:, 1:], is_road[1:, 1:]
     widths = np.sort((instance.closes - instance.opens)[1:][instance.closes[1:] != NEVER])
     places = {"least": 0, "median": len(widths) // 2, "greatest": -1}
     network = network_of(instance, goal)
     shortest = finished_by(shortest_paths(network.times), deadline)
     is_metric, reduction = None, None
     if shortest is not None:
-        is_metric = np.array_equal(shortest[1:-1, 1:-1], between)
+        is_metric = bool((shortest[1:-1, 1:-1] == between).all(where=is_between))
         reduction = finished_by(_reducing(network, goal, shortest), deadline)
     records = {it.value: recorded(instance, it) for it in Objective}
     return Description(
@@ -88,11 +136,12 @@ def describe(
         always_open=instance.size - 1 - len(widths),
         symmetric=instance.has_symmetric_travel,
         separate_costs=not np.array_equal(instance.costs, instance.times),
-        zero_arcs=int(np.count_nonzero(between == 0)) - len(between),
+        zero_arcs=int(np.count_nonzero((between == 0) & is_between)),
         triangle_inequality=is_metric,
         reduction=reduction,
         catalogue={name: record for name, record in records.items() if record is not None},
         notes=list(instance.notes),
+        forbidden_arcs=int(np.count_nonzero(~is_road)) - instance.size,
     )
 
 

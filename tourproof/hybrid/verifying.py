@@ -19,9 +19,25 @@ from tourproof.validate.verdicts import Evidence, verdict_on
 
 @dataclass(frozen=True)
 class Verification:
-    """The verdict, and its evidence: valid routes of `value`, and a proved `bound`.
+    """The verdict on a claimed value, and its evidence.
 
-    `recorded` says that the bound comes from the catalogue, and was not proved again.
+    Attributes:
+        verdict: "optimal", "attained", "improved", "impossible" or "undecided".
+        claimed: The value as it was printed.
+        objective: The objective that it is a value of.
+        value: That of the best valid routes known, if there are any.
+        bound: A proved bound on the optimum, if there is one.
+        routes: The routes of `value`, as positions without the depot.
+        labels: Each position's name or number in the user's file.
+        infeasible: Whether the instance is proved to have no tour.
+        proved_by: The method behind the bound.
+        recorded: Whether the bound comes from the catalogue, and was not proved again.
+        claim_source: The publication, where the claim is the catalogue's.
+        rounding: The rule by which arcs were rounded, if they were.
+        vehicles: The size of the fleet.
+        seconds: How long the solve took.
+        stop_reason: Why it ended, or "catalogue" if none was needed.
+        confirmation: The second proof, if one was asked for.
     """
 
     verdict: str
@@ -32,7 +48,6 @@ class Verification:
     routes: list[list[int]]
     labels: list[Label] = field(repr=False)
     infeasible: bool = False
-    """Whether the instance is proved to have no tour."""
     proved_by: str | None = None
     recorded: bool = False
     claim_source: str | None = None
@@ -43,7 +58,11 @@ class Verification:
     confirmation: Confirmation | None = None
 
     def as_dict(self) -> dict[str, object]:
+        """The keys of `--json`."""
         return asdict(self)
+
+    def __repr__(self) -> str:
+        return f"<Verification: {self}>"
 
     def __str__(self) -> str:
         return f"{self.verdict}: claimed {self.claimed:f}, value {self.value}, bound {self.bound}"
@@ -81,6 +100,11 @@ def verify(
         claimed, source = record.published, record.source
     claim = Claim.of(claimed)
     known = None if reprove or confirm else record
+
+    def judged(value: Decimal | None, bound: Decimal | None, infeasible: bool = False) -> str:
+        evidence = Evidence.of(value, bound, infeasible, instance.value_scale(goal))
+        return verdict_on(claim, evidence, goal)
+
     blank = Verification(
         verdict="undecided",
         claimed=claim.printed,
@@ -94,15 +118,14 @@ def verify(
         vehicles=instance.vehicles,
     )
     if known is not None:
-        verdict = verdict_on(claim, Evidence.of(known.value, known.bound), goal)
+        verdict = judged(known.value, known.bound)
         if verdict not in ("attained", "undecided"):
             replayed = replace(blank, verdict=verdict, value=known.value, routes=known.routes)
             return replace(replayed, bound=known.bound, proved_by=known.proved_by, recorded=True)
 
     def is_decided(value: Decimal | None, bound: Decimal | None) -> bool:
         # A second proof needs a first, so then the run goes on to the optimum.
-        verdict = verdict_on(claim, Evidence.of(value, bound), goal)
-        return not confirm and verdict in ("impossible", "improved")
+        return not confirm and judged(value, bound) in ("impossible", "improved")
 
     solve = Solve(instance, goal, seed=seed, start=known.routes if known and known.routes else None)
     limits = Limits.of(time_limit=time_limit, workers=workers, memory_limit=memory_limit)
@@ -113,7 +136,7 @@ def verify(
     infeasible = result.status == "infeasible"
     return replace(
         blank,
-        verdict=verdict_on(claim, Evidence.of(result.value, bound, infeasible), goal),
+        verdict=judged(result.value, bound, infeasible),
         value=result.value,
         bound=bound,
         routes=result.routes,

@@ -1,6 +1,7 @@
 """What the parts of an instance must be like, wherever they come from."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from tourproof.instances.ticks import LARGEST, NEVER, Ticks, coarsest, to_decima
 MOST_STOPS = 5000
 
 Label = int | str
+
+_NO_ROAD = {"", "inf", "+inf", "infinity", "\u221e", "null", "none", "nan", "na", "<na>", "n/a"}
 
 
 def require_size(nodes: int) -> None:
@@ -27,8 +30,6 @@ def require_size(nodes: int) -> None:
 def require_window(opens: int, closes: int, decimals: int) -> None:
     if opens == NEVER:
         raise InputError("the window never opens")
-    if min(opens, closes) < 0:
-        raise InputError(f"negative time {to_decimal(min(opens, closes), decimals):f}")
     if closes < opens:
         raise InputError(
             f"the window closes at {to_decimal(closes, decimals):f}, "
@@ -37,15 +38,47 @@ def require_window(opens: int, closes: int, decimals: int) -> None:
 
 
 def checked_array(data: Any, what: str, size: int, rounding: Rounding | None) -> Ticks:
-    """A vector or a matrix, of the right shape and not negative."""
-    shape = (size, size) if what in ("travel", "costs") else (size,)
-    if getattr(data, "shape", None) == (size, size):
-        # The diagonal means nothing, and is often infinite.
-        data = np.array(data)
-        np.fill_diagonal(data, 0)
-    values, decimals = to_ticks(data, what, rounding)
+    """A number for each position, none negative."""
+    return _shaped(to_ticks(data, what, rounding), what, (size,))
+
+
+def checked_matrix(data: Any, what: str, size: int, rounding: Rounding | None) -> Ticks:
+    """A number for each arc, none negative, and NEVER where there is no road."""
+    return _shaped(
+        to_ticks(_with_roads_marked(data), what, rounding, endless=True), what, (size,) * 2
+    )
+
+
+def _with_roads_marked(data: Any) -> Any:
+    """Infinity for each way to say "no road", and 0 on the diagonal, which means nothing."""
+    if isinstance(data, Ticks):
+        return data
+    if isinstance(data, np.ma.MaskedArray):
+        data = data.tolist()
+    with suppress(ValueError):
+        array = np.array(data)
+        if array.ndim != 2 or array.shape[0] != array.shape[1]:
+            return data
+        if array.dtype.kind == "f" and (hasattr(data, "shape") or not (array >= 1e15).any()):
+            array[np.isnan(array)] = np.inf
+        elif array.dtype.kind not in "iu":
+            array = np.array(data, dtype=object)
+            array[np.vectorize(is_no_road, otypes=[bool])(array)] = None
+        np.fill_diagonal(array, 0)
+        return array
+    return data
+
+
+def is_no_road(entry: object) -> bool:
+    return str(entry).strip().casefold() in _NO_ROAD
+
+
+def _shaped(ticks: Ticks, what: str, shape: tuple[int, ...]) -> Ticks:
+    values, decimals = ticks
     if values.shape != shape:
-        raise InputError(f"{what}: {size} windows call for the shape {shape}, not {values.shape}")
+        raise InputError(
+            f"{what}: {shape[0]} windows call for the shape {shape}, not {values.shape}"
+        )
     if values.ndim == 2 and values.diagonal().any():
         np.fill_diagonal(values, 0)
     if values.min() < 0:

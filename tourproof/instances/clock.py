@@ -10,9 +10,10 @@ from tourproof.instances.ticks import Number, is_number, parse_decimal
 DAY = 86_400
 
 _CLOCK = re.compile(
-    r"(?P<hour>\d{1,3})(?:[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?)?"
-    r"\s*(?:(?P<half>[ap])\.?\s?m\.?|(?P<unit>h|uhr))?",
-    re.IGNORECASE,
+    r"(?P<hour>\d{1,3})"
+    r"(?:(?:[:h]|\.(?=\d\d ?[apu]))(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d{1,18})?))?)?"
+    r"\s*(?:(?P<half>[ap])\.?(?:\s?m\.?)?|(?P<unit>h|hrs|uhr))?",
+    re.IGNORECASE | re.ASCII,
 )
 
 
@@ -24,7 +25,7 @@ class Clock(NamedTuple):
 
 
 def clock_seconds(text: str) -> int | None:
-    """Seconds for 8:30, 08:30:00, 8h30, 8:30 PM or 26:00. None for anything else."""
+    """Seconds for 8:30, 08:30:00, 8h30, 8:30 PM, 8.30 Uhr or 26:00. None for anything else."""
     match = _CLOCK.fullmatch(text)
     if match is None or not (match["minute"] or match["half"] or match["unit"]):
         return None
@@ -49,5 +50,7 @@ def parse_time_of_day(time: Number) -> int:
 
 def format_clock(seconds: int) -> str:
     """Hours run on past 24 rather than wrap, so the text reads back as the same time."""
-    minutes, second = divmod(seconds, 60)
-    return f"{minutes // 60}:{minutes % 60:02}" + (f":{second:02}" if second else "")
+    minutes, second = divmod(abs(seconds), 60)
+    return f"{'-' * (seconds < 0)}{minutes // 60}:{minutes % 60:02}" + (
+        f":{second:02}" if second else ""
+    )

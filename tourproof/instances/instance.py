@@ -1,7 +1,6 @@
 """The problem: a depot, stops with time windows, and what each arc takes and costs."""
 
 import copy
-import hashlib
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
@@ -11,40 +10,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tourproof.errors import InputError, quoted
-from tourproof.instances.arguments import (
-    Label,
-    checked_array,
-    checked_labels,
-    checked_points,
-    checked_weights,
-    require_size,
-    require_window,
-)
+from tourproof.instances.arguments import Label, checked_points, require_size
 from tourproof.instances.arrays import to_ticks
+from tourproof.instances.assembling import assembled
 from tourproof.instances.clock import Clock, parse_time_of_day
 from tourproof.instances.features import Feature
+from tourproof.instances.fingerprint import fingerprint_of
+from tourproof.instances.frames import in_order, row_names
 from tourproof.instances.objective import Objective
+from tourproof.instances.overflow import require_room_for_sums, require_room_for_waits
 from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding, euclidean_distances
-from tourproof.instances.ticks import (
-    LARGEST,
-    IntArray,
-    Number,
-    Ticks,
-    coarsest,
-    from_numbers,
-    in_units,
-    too_large,
-)
+from tourproof.instances.ticks import NEVER, IntArray, Number, Ticks, from_numbers, in_units
 
 
 class Instance:
     """An immutable instance. Position 0 is the depot.
 
     Arguments are in the caller's units. The attributes are read-only int64 arrays of ticks, and
-    `scale` ticks make one unit.
+    `scale` ticks make one unit. pandas arguments that carry labels are matched by them.
 
     Args:
-        travel: The square matrix of travel times. Its diagonal is ignored.
+        travel: The square matrix of travel times. Its diagonal is ignored. None, NaN or infinity
+            forbids the arc.
         windows: An (opening, closing) pair for each position. None or infinity never closes.
         service: Each position's service time, which is added to the arcs that leave it.
         costs: The matrix that the `travel` objective sums, where it is not `travel` itself.
@@ -58,36 +45,55 @@ class Instance:
     """
 
     times: IntArray
+    """What each arc takes, the service at its origin included."""
     costs: IntArray
+    """What each arc adds to the `travel` objective."""
     forbidden: NDArray[np.bool_] | None
     """The arcs that no route may use, if there are any. Their times and costs are 0."""
     opens: IntArray
+    """The earliest start of each position's service, which may be before time zero."""
     closes: IntArray
+    """The latest start, or 2**60 for a window that never closes."""
     service: IntArray
+    """The part of `times` that is spent at each position, where that is known."""
     decimals: int
+    """A tick is 10**-decimals units, unless there is a `clock`."""
     labels: tuple[Label, ...]
+    """Each position's name or number in the user's file."""
     name: str
+    """The file's name, or the caller's."""
     notes: tuple[str, ...]
+    """What reading assumed or left out."""
     rounding: str | None
+    """The rule by which arcs were rounded, if they were."""
     points: Ticks | None
     """The coordinates, on a scale of their own."""
-    euclidean: bool
-    """Whether the arcs are the rounded distances between the points."""
-    departure: int | None
-    """The departure time in ticks, if it was fixed."""
     prizes: Ticks | None
+    """What each position earns, on a scale of its own."""
     wait_weights: Ticks
-    vehicles: int
+    """The weight of a wait at each position, on a scale of its own."""
     default_objective: Objective
-    clock: Clock | None
+    """The objective where none is named."""
+    vehicles: int = 1
+    """The size of the fleet."""
+    euclidean: bool = False
+    """Whether the arcs stand for the distances between the points."""
+    departure: int | None = None
+    """The departure time in ticks, if it was fixed."""
+    clock: Clock | None = None
     """Set where a tick is a second of the day, and a unit a minute."""
-    geographic: bool
+    geographic: bool = False
     """Whether the points are (longitude, latitude)."""
-    end: Label | None
+    end: Label | None = None
     """The label of the place where routes end, if that is not the depot."""
-    end_point: Ticks | None
-    service_in_costs: Decimal
+    end_point: Ticks | None = None
+    """Its coordinates."""
+    straight_to_end: int | None = 0
+    """The ticks that a route with no stops takes. None if its arc is forbidden."""
+    service_in_costs: Decimal = Decimal(0)
     """The sum of the service times that a matrix file says its arcs include, in units."""
+    lkh_scale: int = 1
+    """The file's SCALE, by which LKH multiplies the lengths that it reports."""
 
     def __init__(
         self,
@@ -105,55 +111,24 @@ class Instance:
         notes: Sequence[str] = (),
     ) -> None:
         rule = None if rounding is None else Rounding.named(rounding)
-        window_ticks = to_ticks(windows, "windows", rule, endless=True)
-        if window_ticks.values.ndim != 2 or window_ticks.values.shape[1] != 2:
-            raise InputError("windows: expected an (opening, closing) pair for each position")
-        size = len(window_ticks.values)
-        require_size(size)
-        parts = {
-            "windows": window_ticks,
-            "service": checked_array(
-                [0] * size if service is None else service, "service", size, rule
-            ),
-            "travel": checked_array(travel, "travel", size, rule),
-        }
-        if costs is not None:
-            parts["costs"] = checked_array(costs, "costs", size, rule)
-        decimals = max(part.decimals for part in parts.values())
-        arrays, decimals = coarsest([part.at(decimals) for part in parts.values()], decimals)
-        limits, service_times, times, cost_matrix = *arrays[:3], arrays[-1]
-        if service_times.any():
-            times = times + service_times[:, None]
-            np.fill_diagonal(times, 0)
         self._set(
-            times=times,
-            costs=cost_matrix,
-            forbidden=None,
-            opens=limits[:, 0].copy(),
-            closes=limits[:, 1].copy(),
-            service=service_times,
-            decimals=decimals,
-            labels=checked_labels(labels, size),
+            **assembled(
+                travel,
+                costs,
+                labels,
+                rule,
+                windows=windows,
+                service=service,
+                prizes=prizes,
+                wait_weights=wait_weights,
+                coordinates=coordinates,
+            ),
             name=str(name),
             notes=tuple(notes),
             rounding=None if rule is None else str(rule),
-            points=None if coordinates is None else checked_points(coordinates, size),
-            euclidean=False,
-            departure=None,
-            prizes=None if prizes is None else checked_weights(prizes, "prizes", size),
-            wait_weights=checked_weights(
-                [1] * size if wait_weights is None else wait_weights, "wait_weights", size
-            ),
-            vehicles=1,
             default_objective=Objective.TRAVEL if prizes is None else Objective.PRIZE,
-            clock=None,
-            geographic=False,
-            end=None,
-            end_point=None,
-            service_in_costs=Decimal(0),
         )
-        self._require_valid_windows()
-        self._require_room_for_sums()
+        require_room_for_sums(self)
 
     @classmethod
     def from_coordinates(
@@ -173,6 +148,10 @@ class Instance:
         rule = Rounding.named(rounding)
         # Floats of any length are welcome here, but the rounding is not meant for short ones.
         fine = Rounding("round", max(rule.decimals, 6))
+        order = row_names(coordinates) if labels is None else labels
+        coordinates, windows, service, prizes, wait_weights = (
+            in_order(it, order) for it in (coordinates, windows, service, prizes, wait_weights)
+        )
         window_ticks = to_ticks(windows, "windows", fine, endless=True)
         points = checked_points(coordinates, len(np.atleast_1d(window_ticks.values)))
         require_size(len(points.values))
@@ -204,13 +183,15 @@ class Instance:
         """Travel along the shortest paths of a networkx graph between its nodes `stops`.
 
         The first stop is the depot, and `weight` names the edges' travel time. Other arguments
-        are those of the constructor.
+        are those of the constructor. An edge of infinite weight is closed. Where no path joins two
+        stops, the arc is forbidden if stops are optional, and otherwise that is an error.
         """
         from tourproof.instances.road_graphs import travel_times
 
         require_size(len(stops))
         arguments.setdefault("labels", stops)
-        travel = travel_times(graph, stops, weight, Rounding.named(rounding))
+        is_optional = arguments.get("prizes") is not None
+        travel = travel_times(graph, stops, weight, Rounding.named(rounding), is_optional)
         return cls(travel, windows, rounding=rounding, **arguments)
 
     @property
@@ -220,6 +201,7 @@ class Instance:
 
     @property
     def scale(self) -> int:
+        """How many ticks make one unit of time."""
         return 60 if self.clock else int(10**self.decimals)
 
     @property
@@ -231,7 +213,16 @@ class Instance:
     def has_symmetric_travel(self) -> bool:
         """Whether travel between two stops takes as long both ways, service aside."""
         travel = self.times[1:, 1:] - self.service[1:, None]
+        if self.forbidden is not None:
+            travel[self.forbidden[1:, 1:]] = NEVER
+        np.fill_diagonal(travel, 0)
         return np.array_equal(travel, travel.T)
+
+    @property
+    def allows_empty_route(self) -> bool:
+        """False where the end cannot be reached in time straight from the depot."""
+        time = self.straight_to_end
+        return time is not None and int(self.opens[0]) + time <= int(self.closes[0])
 
     @property
     def features(self) -> frozenset[Feature]:
@@ -244,18 +235,11 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the numbers alone, so it survives renaming and reformatting."""
-        scales = self.size, self.scale, self.value_scale(Objective.TRAVEL), self.departure
-        digest = hashlib.sha256(repr(scales).encode())
-        arrays = [self.times, self.costs, self.opens, self.closes]
-        for weights in (self.wait_weights, self.prizes):
-            if weights is not None:
-                arrays.append(np.append(weights.values, weights.decimals))
-        for array in arrays:
-            digest.update(np.ascontiguousarray(array, "<i8").data)
-        if self.forbidden is not None:
-            digest.update(b"forbidden" + np.packbits(self.forbidden).tobytes())
-        return digest.hexdigest()[:32]
+        """A digest of all that decides an answer, but for the objective and the fleet's size.
+
+        It survives renaming and reformatting.
+        """
+        return fingerprint_of(self)
 
     def objective(self, name: str | None) -> Objective:
         """The objective of that name, or this instance's default, if the instance allows it."""
@@ -263,12 +247,11 @@ class Instance:
         if objective is Objective.PRIZE and self.prizes is None:
             raise InputError("the objective is prize, but the instance has no prizes")
         if objective is not Objective.PRIZE and self.vehicles > 1:
-            raise InputError(f"{objective} is for one vehicle; only prize takes a fleet")
+            raise InputError(
+                f"{objective} is for one vehicle; only prize takes a fleet. Pass --vehicles 1"
+            )
         if objective is Objective.WEIGHTED_WAIT:
-            weights, decimals = self.wait_weights
-            horizon = int(self.opens.max()) + int(self.times.max(axis=1).sum())
-            if horizon * max(int(weights.max()), 10**decimals) > LARGEST:
-                raise InputError("the times and wait weights are too large for exact 64-bit sums")
+            require_room_for_waits(self)
         return objective
 
     def to_units(self, ticks: int) -> Decimal:
@@ -286,10 +269,16 @@ class Instance:
         return self.scale
 
     def replaced(self, **attributes: object) -> "Instance":
-        """A copy with other attributes, which are taken as they are, unchecked."""
+        """A copy with other values in some fields. The values are taken as they are."""
+        if unknown := attributes.keys() - Instance.__annotations__.keys():
+            raise TypeError(f"an Instance has no field {min(unknown)!r}")
         changed = copy.copy(self)
         changed._set(**attributes)
         return changed
+
+    def noting(self, *notes: str) -> "Instance":
+        """The same instance with further notes."""
+        return self.replaced(notes=(*self.notes, *notes))
 
     def forbidding(self, arcs: Any) -> "Instance":
         """The same instance without the arcs that are true in this square matrix."""
@@ -303,7 +292,9 @@ class Instance:
             return self
         times = np.where(forbidden, 0, self.times)
         costs = times if self.costs is self.times else np.where(forbidden, 0, self.costs)
-        return self.replaced(times=times, costs=costs, forbidden=forbidden, euclidean=False)
+        fewer = self.replaced(times=times, costs=costs, forbidden=forbidden, euclidean=False)
+        require_room_for_sums(fewer)
+        return fewer
 
     def with_vehicles(self, vehicles: int | None) -> "Instance":
         """The same instance with a fleet. None changes nothing."""
@@ -330,8 +321,11 @@ class Instance:
         if not arrays["opens"][0] <= ticks <= arrays["closes"][0]:
             raise InputError(f"the departure at {time} is outside the depot's window")
         arrays["opens"] = np.append(ticks, arrays["opens"][1:])
-        fixed = self.replaced(**arrays, decimals=decimals, departure=ticks)
-        fixed._require_room_for_sums()
+        straight = self.straight_to_end and self.straight_to_end * 10 ** (decimals - self.decimals)
+        fixed = self.replaced(
+            **arrays, decimals=decimals, departure=ticks, straight_to_end=straight
+        )
+        require_room_for_sums(fixed)
         return fixed
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -346,6 +340,12 @@ class Instance:
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: a depot and {self.size - 1} stops>"
 
+    def __str__(self) -> str:
+        facts = [f"a depot and {self.size - 1} stops", f"objective {self.default_objective}"]
+        facts += sorted(self.features) + [f"rounding {self.rounding}"] * bool(self.rounding)
+        notes = (f"note: {note}" for note in self.notes)
+        return "\n".join([f"{self.name or 'unnamed'}: {', '.join(facts)}", *notes])
+
     def _set(self, **fields: object) -> None:
         for value in fields.values():
             array = value.values if isinstance(value, Ticks) else value
@@ -353,16 +353,3 @@ class Instance:
                 array.flags.writeable = False
         self.__dict__.pop("fingerprint", None)
         self.__dict__.update(fields)
-
-    def _require_valid_windows(self) -> None:
-        for label, opens, closes in zip(self.labels, self.opens, self.closes, strict=True):
-            try:
-                require_window(int(opens), int(closes), self.decimals)
-            except InputError as error:
-                raise InputError(f"stop {quoted(label)}: {error.cause}") from None
-
-    def _require_room_for_sums(self) -> None:
-        arc = int(max(self.times.max(), self.costs.max()))
-        opening = int(self.opens.max())
-        if opening + arc * (self.size + 1) > LARGEST:
-            raise too_large(self.to_units(max(arc, opening)), self.decimals)

@@ -2,37 +2,37 @@
 
 import os
 import re
-from collections.abc import Iterable
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from tourproof.code_pages import require_encoding
 from tourproof.errors import InputError, quoted
-from tourproof.files import FilePath, cache_folder, is_in_a_code_page, require_at_most
+from tourproof.files import FilePath, cache_folder, guessed_code_page, require_at_most
 from tourproof.instances.arguments import Label
-from tourproof.instances.formats.customer_lists import (
-    looks_like_orienteering,
+from tourproof.instances.formats.customer_lists import looks_like_orienteering, read_orienteering
+from tourproof.instances.formats.matrix import looks_like_matrix, read_matrix
+from tourproof.instances.formats.options import Options, column_pairs, listed, without_effect
+from tourproof.instances.formats.solomon import (
+    has_only_solomons_columns,
     looks_like_solomon,
-    read_orienteering,
     read_solomon,
 )
-from tourproof.instances.formats.matrix import looks_like_matrix, read_matrix
 from tourproof.instances.formats.source import Source, trimmed
 from tourproof.instances.formats.tables.cells import (
     LARGEST_TABLE,
     frame_rows,
     is_workbook,
     text_rows,
-    workbook_rows,
 )
-from tourproof.instances.formats.tables.stops import (
-    TableOptions,
-    delimiter_of,
-    has_header,
-    read_table,
-)
-from tourproof.instances.formats.tables.travel import LARGEST_MATRIX_FILE
-from tourproof.instances.formats.tsplib import looks_like_tsplib, read_tsplib
+from tourproof.instances.formats.tables.matrices import LARGEST_MATRIX_FILE
+from tourproof.instances.formats.tables.stops import read_table
+from tourproof.instances.formats.tables.table import Table, delimiter_of, has_header
+from tourproof.instances.formats.tables.workbooks import read_sheet
+from tourproof.instances.formats.tsplib import read_tsplib
+from tourproof.instances.formats.tsplib_contents import looks_like_tsplib
+from tourproof.instances.frames import is_frame
 from tourproof.instances.instance import Instance
 from tourproof.instances.rounding import Rounding
 from tourproof.instances.ticks import Number
@@ -63,9 +63,14 @@ def read(
     speed: Number | None = None,
     detour: Number | None = None,
     unit: str | None = None,
-    matrix: FilePath | None = None,
+    matrix: Any = None,
     depot: Label | None = None,
     times: str | None = None,
+    column: Mapping[str, str] | Iterable[str] | str | None = None,
+    ignore: Iterable[str] | str | None = None,
+    matrix_unit: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Instance:
     """Read an instance.
 
@@ -79,10 +84,16 @@ def read(
         open: Routes end at their last stop.
         speed: For a stop table: km/h with clock times, else distance for each unit of time.
         detour: For a stop table: how many times longer the road is than the straight line.
-        unit: For a stop table with clock times: "m" or "km", the unit of x and y.
-        matrix: For a stop table: a file of travel times, in minutes with clock times.
+        unit: For a stop table: the unit of x and y, which is "m", "km", "mi", "ft" or "degrees".
+        matrix: For a stop table: travel times, as a file, an array, a frame or OSRM's response.
         depot: For a stop table: the depot's name, if it is not the first row.
-        times: For a stop table: "clock" or "numbers", where the times could be either.
+        times: For a stop table: what a bare number in a window is. One of "clock" (8.30), "hhmm",
+            "seconds", "minutes", "hours", "days", or "numbers" for no unit at all.
+        column: For a stop table: headers by role, such as {"close": "Bis", "service (s)": "Dauer"}.
+        ignore: Columns, or TSPLIB fields and sections, to leave out.
+        matrix_unit: "s", "min" or "h". By default minutes, unless the matrix says otherwise.
+        encoding: Such as "cp1251". By default the content decides.
+        decimal: "point" or "comma": the mark before decimals, where 2.400 could be thousands.
     """
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {quoted(format)}; choose from {', '.join(FORMATS)}")
@@ -90,23 +101,38 @@ def read(
         Rounding.named(rounding)
     if end is not None and open:
         raise InputError("a route is open or has an end, not both")
-    options = TableOptions(speed, detour, unit, matrix, depot, times)
-    is_frame = hasattr(source, "itertuples")
-    if not is_frame and not isinstance(source, str | os.PathLike):
+    if encoding is not None:
+        require_encoding(encoding)
+    options = Options(
+        rounding=rounding,
+        speed=speed,
+        detour=detour,
+        unit=unit,
+        matrix=matrix,
+        depot=depot,
+        times=times,
+        column=column_pairs(column),
+        ignore=listed(ignore),
+        matrix_unit=matrix_unit,
+        encoding=encoding,
+        decimal=decimal,
+    )
+    if not is_frame(source) and not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a pandas frame, not {type(source).__name__}")
-    path = "the frame" if is_frame else locate(source)
+    path = "the frame" if is_frame(source) else locate(source)
     try:
-        if is_frame:
-            instance = read_table(frame_rows(source), "frame", rounding, options)
+        if is_frame(source):
+            instance = read_table(Table(frame_rows(source), options), "frame")
         else:
-            instance = _read_file(path, format, rounding, options)
+            instance = _read_file(path, format, options)
+        if encoding is not None and (is_frame(source) or is_workbook(path)) and matrix is None:
+            instance = instance.noting(without_effect("--encoding", "there is no text file"))
         if rounding is not None and instance.rounding is None:
-            note = "the rounding has no effect, since the file decides every arc"
-            instance = instance.replaced(notes=(*instance.notes, note))
+            instance = instance.noting(without_effect("the rounding", "the file decides every arc"))
         if stops is not None:
-            listed = _listed(stops, instance) if isinstance(stops, str) else list(stops)
-            is_unlisted = end is not None and str(end) not in map(str, listed)
-            instance = with_stops(instance, [*listed, *([str(end)] if is_unlisted else [])])
+            kept = _stops_in(stops, instance) if isinstance(stops, str) else list(stops)
+            is_unlisted = end is not None and str(end) not in map(str, kept)
+            instance = with_stops(instance, [*kept, *([str(end)] if is_unlisted else [])])
         if end is not None:
             return ending_at(instance, end)
         return open_ended(instance) if open else instance
@@ -135,7 +161,7 @@ def locate(path: FilePath) -> FilePath:
     return path
 
 
-def _listed(text: str, instance: Instance) -> list[Label]:
+def _stops_in(text: str, instance: Instance) -> list[Label]:
     return [
         word
         for word in re.split(r"[\s,;]+" if instance.is_numbered else r"\s*[,;]\s*", text)
@@ -143,49 +169,57 @@ def _listed(text: str, instance: Instance) -> list[Label]:
     ]
 
 
-def _read_file(
-    path: FilePath, format: str | None, rounding: str | None, options: TableOptions
-) -> Instance:
+def _read_file(path: FilePath, format: str | None, options: Options) -> Instance:
     name = Path(path).name
     require_at_most(path, LARGEST_MATRIX_FILE, "an instance")
     if is_workbook(path):
+        if format not in (None, "table"):
+            raise InputError(f"a workbook holds a stop table, not the {format} format")
         require_at_most(path, LARGEST_TABLE, "a stop table")
-        rows, others = workbook_rows(path, has_header)
-        instance = read_table(rows, name, rounding, options)
-        notes = [f"the sheet {quoted(sheet)} is ignored" for sheet in others]
-        return instance.replaced(notes=(*instance.notes, *notes))
-    source = Source(path)
-    detected, titles = _format_of(source)
+        sheet = read_sheet(path, lambda rows: has_header(rows, options))
+        return read_table(Table(sheet.rows, options), name).noting(*sheet.notes)
+    source = Source(path, options.encoding, options.decimal)
+    detected, titles = _format_of(source, options)
     format = format or detected
     if format == "table":
-        require_at_most(path, LARGEST_TABLE, "a stop table")
-        delimiter = delimiter_of(source.head) or ","
-        instance = read_table(text_rows(source.raw_lines(), delimiter), name, rounding, options)
-        guess = "the file is read as Windows-1252; if names look wrong, save it as UTF-8"
-        return instance.replaced(notes=(*instance.notes, *[guess] * is_in_a_code_page(path)))
+        return _read_text_table(source, name, options)
     with source.locating_errors():
         if format is None:
             raise InputError(
                 "expected the number of nodes (matrix format), a TSPLIB keyword such as NAME, or a "
-                f"stop table's header such as name,x,y,open,close; found {quoted(source.take())}"
+                f"stop table's header such as name,x,y,open,close; found {quoted(source.take())}. "
+                "Other headers need --column ROLE=HEADER"
             )
-        for option, value in asdict(options).items():
-            if value is not None:
-                raise InputError(
-                    f"--{option} is for stop tables, and this is a {format} file", path
-                )
+        for flag in options.for_tables:
+            raise InputError(f"{flag} is for stop tables, and this is a {format} file", path)
         notes = [f"the title {quoted(source.take())} is skipped" for _ in range(titles)]
-        instance = _READERS[format](source, name, rounding)
+        instance = _READERS[format](source, name, options)
+    if options.ignore and not any("ignore" in note for note in instance.notes):
+        notes.append(without_effect("--ignore", "the file has nothing of that name"))
     return instance.replaced(notes=(*notes, *instance.notes))
 
 
-def _format_of(source: Source) -> tuple[str | None, int]:
+def _read_text_table(source: Source, name: str, options: Options) -> Instance:
+    require_at_most(source.path, LARGEST_TABLE, "a stop table")
+    delimiter = delimiter_of(source.head, options) or ","
+    guess = None if options.encoding else guessed_code_page(source.path)
+    options = replace(options, encoding=options.encoding or guess)
+    instance = read_table(Table(text_rows(source.raw_lines(), delimiter), options, delimiter), name)
+    if guess is None:
+        return instance
+    return instance.noting(f"the file is read as {guess}; if names look wrong, pass --encoding")
+
+
+def _format_of(source: Source, options: Options) -> tuple[str | None, int]:
     """The format that the first lines show, and how many of them are a title."""
     lines = [content for _, text in source.head if (content := trimmed(text[:5000]))]
-    if looks_like_solomon(lines):
+    is_solomon = looks_like_solomon(lines)
+    if is_solomon and has_only_solomons_columns(lines) and not options.for_tables:
         return "solomon", 0
-    if delimiter_of(source.head):
+    if delimiter_of(source.head, options):
         return "table", 0
+    if is_solomon:
+        return "solomon", 0
     for titles, line in enumerate(lines[: _MOST_TITLE_LINES + 1]):
         if looks_like_tsplib(line):
             return "tsplib", titles

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -68,6 +69,13 @@ def in_units(ticks: int, scale: int) -> Decimal:
     return to_decimal((2 * int(ticks) * 10 ** (decimals + 5) + scale) // (2 * scale), decimals + 5)
 
 
+def exactly(value: Decimal, scale: int) -> Fraction:
+    """The number that `in_units` gave as `value`, before its rounding."""
+    if scale == 10 ** (len(str(scale)) - 1):
+        return Fraction(value)
+    return Fraction(round(Fraction(value) * scale), scale)
+
+
 def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 
@@ -110,11 +118,11 @@ def from_numbers(numbers: Sequence[Number], *, endless: bool = False) -> Ticks:
     return Ticks(np.array([NEVER if v is None else v for v in values], np.int64), decimals)
 
 
-def parse_row(text: str) -> Ticks:
-    """The numbers of one line of text, separated by white space."""
+def parse_plain_row(text: str) -> Ticks | None:
+    """The numbers of a line of text, if they are short, unsigned and separated by white space."""
     if not _PLAIN_ROW.fullmatch(text):
-        return from_numbers(text.split())
-    # The common case in bulk: read the digits as integers, then count each number's decimals.
+        return None
+    # Read the digits as integers, then count each number's decimals.
     digits = np.fromstring(text.replace(".", ""), np.int64, sep=" ")
     if "." not in text:
         return Ticks(digits, 0)

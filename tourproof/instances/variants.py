@@ -8,7 +8,7 @@ import numpy as np
 from tourproof.errors import InputError, quoted
 from tourproof.instances.arguments import Label
 from tourproof.instances.instance import Instance
-from tourproof.instances.ticks import Ticks
+from tourproof.instances.ticks import NEVER, Ticks
 
 OPEN_END = "(end)"
 
@@ -37,10 +37,11 @@ def at_positions(instance: Instance, positions: Sequence[int]) -> Instance:
         return None if ticks is None else Ticks(ticks.values[chosen], ticks.decimals)
 
     times = instance.times[np.ix_(chosen, chosen)]
-    kept = instance.replaced(
+    forbidden = None if instance.forbidden is None else instance.forbidden[np.ix_(chosen, chosen)]
+    return instance.replaced(
         times=times,
         costs=times if instance.costs is instance.times else instance.costs[np.ix_(chosen, chosen)],
-        forbidden=None,
+        forbidden=forbidden if forbidden is not None and forbidden.any() else None,
         opens=instance.opens[chosen],
         closes=instance.closes[chosen],
         service=instance.service[chosen],
@@ -50,9 +51,6 @@ def at_positions(instance: Instance, positions: Sequence[int]) -> Instance:
         wait_weights=part(instance.wait_weights),
         service_in_costs=Decimal(0),
     )
-    if instance.forbidden is None:
-        return kept
-    return kept.forbidding(instance.forbidden[np.ix_(chosen, chosen)])
 
 
 def ending_at(instance: Instance, label: Label) -> Instance:
@@ -69,7 +67,19 @@ def ending_at(instance: Instance, label: Label) -> Instance:
     notes = instance.notes
     if instance.opens[end] > instance.opens[0] or instance.service[end]:
         notes += (f"a route ends on arrival at {label}: its opening and service do not count",)
-    ended = instance.replaced(times=times, costs=costs, closes=closes, notes=notes, euclidean=False)
+    forbidden, straight = None, int(instance.times[0, end])
+    if instance.forbidden is not None:
+        forbidden = instance.forbidden.copy()
+        forbidden[1:, 0] = forbidden[1:, end]
+    ended = instance.replaced(
+        times=times,
+        costs=costs,
+        forbidden=forbidden,
+        closes=closes,
+        straight_to_end=None if forbidden is not None and forbidden[0, end] else straight,
+        notes=notes,
+        euclidean=False,
+    )
     others = [position for position in range(instance.size) if position != end]
     points = instance.points
     end_point = None if points is None else Ticks(points.values[end], points.decimals)
@@ -80,4 +90,38 @@ def open_ended(instance: Instance) -> Instance:
     """Routes end with the last stop's service, by the depot's closing."""
     times, costs = instance.times.copy(), instance.costs.copy()
     times[1:, 0], costs[1:, 0] = instance.service[1:], 0
-    return instance.replaced(times=times, costs=costs, end=OPEN_END, euclidean=False)
+    ended = instance.replaced(
+        times=times, costs=costs, forbidden=None, end=OPEN_END, euclidean=False
+    )
+    if instance.forbidden is None:
+        return ended
+    # No road is needed to stop where one is.
+    return ended.forbidding(instance.forbidden & (np.arange(instance.size) > 0))
+
+
+def least_route(instance: Instance) -> list[int] | None:
+    """A feasible route where stops are optional: the empty one, else the quickest to the end.
+
+    None proves that there is none. Dijkstra's algorithm applies, since arriving earlier never makes
+    a later stop late.
+    """
+    if instance.allows_empty_route:
+        return []
+    starts, previous = np.full(instance.size, NEVER), np.zeros(instance.size, np.int64)
+    is_open = np.ones(instance.size, np.bool_)
+    here, clock = 0, instance.opens[0]
+    while is_open[0]:
+        reached = np.maximum(clock + instance.times[here], instance.opens)
+        is_better = is_open & (reached <= instance.closes) & (reached < starts)
+        is_better[here] = False
+        if instance.forbidden is not None:
+            is_better &= ~instance.forbidden[here]
+        starts[is_better], previous[is_better] = reached[is_better], here
+        here = int(np.where(is_open, starts, NEVER).argmin())
+        clock, is_open[here] = starts[here], False
+    if starts[0] == NEVER:
+        return None
+    route = [int(previous[0])]
+    while previous[route[-1]]:
+        route.append(int(previous[route[-1]]))
+    return route[::-1]

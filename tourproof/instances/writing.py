@@ -1,41 +1,51 @@
 """Writing an instance in another format, and finding what that loses by reading it back."""
 
 import tempfile
-from collections.abc import Callable, Iterable
-from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tourproof.errors import InputError, quoted
-from tourproof.files import FilePath, replacing, write_csv, write_text
+from tourproof.files import FilePath, replacing
+from tourproof.instances.formats.tables.cells import cell_text
+from tourproof.instances.formats.writers import WRITERS, lost_on_lkh
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
+from tourproof.instances.overflow import horizon_of
 from tourproof.instances.reading import read
-from tourproof.instances.ticks import NEVER, IntArray, Ticks, to_decimal
+from tourproof.instances.ticks import Ticks
 
 _BY_ENDING = {".tsptw": "tsplib", ".tsp": "tsplib", ".vrp": "vrplib", ".csv": "table"}
-_TSPLIB_KINDS = {"round:0": "EUC_2D", "ceil:0": "CEIL_2D"}
+_TSPLIB_FORMATS = ("tsplib", "vrplib", "lkh")
+
+
+class Losses(list[str]):
+    """What a written file leaves out, a phrase for each thing. Empty if it keeps everything."""
+
+    def __str__(self) -> str:
+        return "\n".join(f"not kept: {loss}" for loss in self) or "nothing is lost"
 
 
 def write(
     instance: Instance, path: FilePath, *, format: str | None = None, force: bool = False
-) -> list[str]:
+) -> Losses:
     """Write an instance, and return what the file leaves out.
 
     Args:
         format: By default .tsptw and .tsp are TSPLIB, .vrp is VRPLIB, .csv is a stop table, and
-            any other ending is the matrix format.
+            any other ending is the matrix format. "lkh" is TSPLIB with the service inside the arcs.
         force: Write even if the file would pose a different problem.
     """
     format = format or _BY_ENDING.get(Path(path).suffix.lower(), "matrix")
-    if format not in _WRITERS:
-        raise InputError(f"unknown format {quoted(format)}; choose from {', '.join(_WRITERS)}")
+    if format not in WRITERS:
+        raise InputError(f"unknown format {quoted(format)}; choose from {', '.join(WRITERS)}")
     if format in ("table", "solomon", "orienteering") and instance.points is None:
         raise InputError(f"the {format} format needs coordinates, and this instance has none")
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "draft")
-        _WRITERS[format](instance, draft)
+        WRITERS[format](instance, draft)
         changes, omissions = _losses(instance, draft, format)
         if changes and not force:
             raise InputError(
@@ -45,17 +55,35 @@ def write(
             )
         with replacing(path) as scratch:
             scratch.write_bytes(draft.read_bytes())
-    return changes + omissions
+    return Losses(changes + omissions)
 
 
 def _losses(instance: Instance, draft: Path, format: str) -> tuple[list[str], list[str]]:
     """What changes the problem, and what only describes it."""
-    times = "numbers" if format == "table" else None
-    copy, omissions = read(draft, format=format, times=times), []
+    options: dict[str, Any] = {
+        "format": "tsplib" if format == "lkh" else format,
+        "decimal": "point",
+    }
+    if format == "table":
+        options |= {"times": "numbers", "depot": cell_text(instance.labels[0])}
+    copy, omissions = read(draft, **options), []
     if not _same(instance, copy, "times") and instance.euclidean and copy.euclidean:
-        copy = read(draft, format=format, times=times, rounding=instance.rounding)
+        copy = read(draft, **options, rounding=instance.rounding)
         omissions.append(f"the rounding: read the file with --rounding {instance.rounding}")
-    horizon = _horizon(instance)
+    keeps_arcs = np.array_equal(_forbidden(instance), _forbidden(copy))
+    if not keeps_arcs and format in _TSPLIB_FORMATS:
+        copy, keeps_arcs = copy.forbidding(instance.forbidden), True
+        omissions.append("the forbidden arcs, except as arcs that are too long for any window")
+    if format == "lkh" and instance.service.any():
+        travel = instance.times - instance.service[:, None]
+        is_plain = (travel == instance.costs) | np.eye(instance.size, dtype=bool)
+        if is_plain.all(where=~_forbidden(instance)):
+            added = instance.to_units(int(instance.service.sum()))
+            omissions.append(f"the value of travel, which grows by the service times: {added:f}")
+            instance = instance.replaced(costs=instance.times)
+    if format in ("tsplib", "lkh"):
+        omissions += lost_on_lkh(copy)
+    horizon = horizon_of(instance)
     closings = [
         Ticks(
             np.minimum(it.closes, horizon * 10**it.decimals // 10**instance.decimals), it.decimals
@@ -66,6 +94,8 @@ def _losses(instance: Instance, draft: Path, format: str) -> tuple[list[str], li
     changed = {
         "the travel times": not _same(instance, copy, "times"),
         "the costs, which differ from the times": not _same(instance, copy, "costs"),
+        "the forbidden arcs": not keeps_arcs,
+        "the need to reach the end": has_prizes and not instance.allows_empty_route,
         "the windows": not (_same(instance, copy, "opens") and _equal(*closings)),
         "the prizes": has_prizes and not _equal(instance.prizes, copy.prizes),
         "the wait weights": not _equal(instance.wait_weights, copy.wait_weights),
@@ -76,9 +106,18 @@ def _losses(instance: Instance, draft: Path, format: str) -> tuple[list[str], li
         "the service times, except as part of the arcs": not _same(instance, copy, "service"),
         "the demands": not has_prizes and instance.prizes is not None and copy.prizes is None,
         "the clock: times become seconds": instance.clock is not None,
+        f"the fleet: pass --vehicles {instance.vehicles}": instance.vehicles != copy.vehicles,
         "the name of the end": instance.end is not None,
     }
     return [it for it in changed if changed[it]], omissions + [it for it in omitted if omitted[it]]
+
+
+def _forbidden(instance: Instance) -> NDArray[np.bool_]:
+    return (
+        np.zeros(instance.times.shape, np.bool_)
+        if instance.forbidden is None
+        else instance.forbidden
+    )
 
 
 def _same(first: Instance, second: Instance, field: str) -> bool:
@@ -90,112 +129,3 @@ def _equal(first: Ticks | None, second: Ticks | None) -> bool:
         return first is second
     decimals = max(first.decimals, second.decimals)
     return np.array_equal(first.at(decimals), second.at(decimals))
-
-
-def _horizon(instance: Instance) -> int:
-    """A closing time that constrains no tour."""
-    return int(instance.opens.max() + instance.times.max(axis=1).sum())
-
-
-def _texts(values: IntArray, decimals: int) -> list[str]:
-    if decimals == 0:
-        return list(map(str, values.tolist()))
-    return [f"{to_decimal(value, decimals):f}" for value in values.tolist()]
-
-
-def _columns(instance: Instance) -> dict[str, list[str]]:
-    closes = np.where(instance.closes == NEVER, _horizon(instance), instance.closes)
-    prizes = instance.prizes or Ticks(np.zeros(instance.size, np.int64), 0)
-    columns = {
-        "open": _texts(instance.opens, instance.decimals),
-        "close": _texts(closes, instance.decimals),
-        "service": _texts(instance.service, instance.decimals),
-        "prize": _texts(*prizes),
-        "wait weight": _texts(*instance.wait_weights),
-    }
-    if instance.points is not None:
-        for axis, values in zip("xy", instance.points.values.T, strict=True):
-            columns[axis] = _texts(values, instance.points.decimals)
-    return columns
-
-
-def _lines(*columns: Iterable[object]) -> list[str]:
-    return [" ".join(map(str, row)) for row in zip(*columns, strict=False)]
-
-
-def _write_matrix(instance: Instance, path: Path) -> None:
-    columns = _columns(instance)
-    rows = [" ".join(_texts(row, instance.decimals)) for row in instance.times]
-    windows = _lines(columns["open"], columns["close"])
-    write_text(path, "\n".join([str(instance.size), *rows, *windows, ""]))
-
-
-def _write_tsplib(instance: Instance, path: Path, for_fleets: bool = False) -> None:
-    columns, nodes = _columns(instance), range(1, instance.size + 1)
-    # VRPLIB's readers each round EUC_2D in their own way, so they get the matrix.
-    is_implicit = instance.euclidean and instance.rounding in _TSPLIB_KINDS and not for_fleets
-    kind = _TSPLIB_KINDS[str(instance.rounding)] if is_implicit else "EXPLICIT"
-    name = "".join(it if it.isalnum() or it in "._-" else "_" for it in instance.name)
-    lines = [
-        f"NAME : {name.lower() or 'unnamed'}",
-        f"TYPE : {'VRPTW' if for_fleets else 'TSPTW'}",
-        f"DIMENSION : {instance.size}",
-        *([f"VEHICLES : {instance.vehicles}"] if for_fleets else []),
-        f"EDGE_WEIGHT_TYPE : {kind}",
-    ]
-    if not is_implicit:
-        travel = instance.times - instance.service[:, None]
-        np.fill_diagonal(travel, 0)
-        lines += ["EDGE_WEIGHT_FORMAT : FULL_MATRIX", "EDGE_WEIGHT_SECTION"]
-        lines += [" ".join(_texts(row, instance.decimals)) for row in travel]
-    if instance.points is not None:
-        lines += ["NODE_COORD_SECTION", *_lines(nodes, columns["x"], columns["y"])]
-    lines += ["TIME_WINDOW_SECTION", *_lines(nodes, columns["open"], columns["close"])]
-    if instance.service.any():
-        lines += ["SERVICE_TIME_SECTION", *_lines(nodes, columns["service"])]
-    if instance.default_objective is Objective.PRIZE:
-        lines += ["PRIZE_SECTION", *_lines(nodes, columns["prize"])]
-    write_text(path, "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF", ""]))
-
-
-def _numbers_of(instance: Instance) -> Iterable[object]:
-    return instance.labels if instance.is_numbered else range(instance.size)
-
-
-def _write_orienteering(instance: Instance, path: Path) -> None:
-    columns, zeros = _columns(instance), [0] * instance.size
-    listed = [columns[key] for key in ("x", "y", "service", "prize")]
-    rows = _lines(_numbers_of(instance), *listed, zeros, zeros, columns["open"], columns["close"])
-    write_text(path, "\n".join([f"4 1 {instance.size - 1} 1", "0 0", *rows, ""]))
-
-
-def _write_solomon(instance: Instance, path: Path) -> None:
-    columns = _columns(instance)
-    listed = [columns[key] for key in ("x", "y", "prize", "open", "close", "service")]
-    capacity = 1 + sum(int(float(prize)) + 1 for prize in columns["prize"])
-    heading = "CUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME  DUE DATE  SERVICE TIME"
-    top = ["instance", "", "VEHICLE", "NUMBER  CAPACITY", f"1 {capacity}", "", "CUSTOMER", heading]
-    write_text(path, "\n".join([*top, "", *_lines(_numbers_of(instance), *listed), ""]))
-
-
-def _write_table(instance: Instance, path: Path) -> None:
-    columns = _columns(instance)
-    columns["close"] = [
-        "" if ticks == NEVER else text
-        for ticks, text in zip(instance.closes, columns["close"], strict=True)
-    ]
-    keys = ["x", "y", "open", "close", "service"]
-    keys += ["prize"] * (instance.default_objective is Objective.PRIZE)
-    keys += ["wait weight"] * any(weight != "1" for weight in columns["wait weight"][1:])
-    cells = ([Decimal(text) if text else "" for text in columns[key]] for key in keys)
-    write_csv(path, [["name", *keys], *zip(instance.labels, *cells, strict=True)])
-
-
-_WRITERS: dict[str, Callable[[Instance, Path], None]] = {
-    "matrix": _write_matrix,
-    "tsplib": _write_tsplib,
-    "vrplib": lambda instance, path: _write_tsplib(instance, path, for_fleets=True),
-    "orienteering": _write_orienteering,
-    "solomon": _write_solomon,
-    "table": _write_table,
-}

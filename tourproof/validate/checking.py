@@ -63,9 +63,12 @@ def check(
     feasible = not violations
 
     ticks, fineness = value_of(instance, goal, replays)
-    value = in_units(ticks, fineness * instance.value_scale(goal))
-    if claim is not None and not claim.matches(value):
-        violations.append(Violation("claimed", None, value - claim.printed))
+    scale = fineness * instance.value_scale(goal)
+    value = in_units(ticks, scale)
+    if claim is not None and not claim.matches(value, scale):
+        # A claim may be finer than the display, and differ only beyond it.
+        excess = value - claim.printed or Decimal(ticks) / scale - claim.printed
+        violations.append(Violation("claimed", None, excess))
     return Report(
         feasible=feasible,
         objective=goal.value,

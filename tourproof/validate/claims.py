@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tourproof.errors import InputError
-from tourproof.instances.ticks import Number, parse_decimal
+from tourproof.instances.ticks import Number, exactly, parse_decimal
 
 
 class Claim(NamedTuple):
@@ -24,5 +24,6 @@ class Claim(NamedTuple):
         half_unit = Fraction(10) ** int(printed.as_tuple().exponent) / 2
         return cls(printed, Fraction(printed) - half_unit, Fraction(printed) + half_unit)
 
-    def matches(self, value: Decimal) -> bool:
-        return self.low <= Fraction(value) <= self.high
+    def matches(self, value: Decimal, scale: int = 1) -> bool:
+        """`scale` is that of the ticks behind `value`, whose display may be rounded."""
+        return self.low <= exactly(value, scale) <= self.high

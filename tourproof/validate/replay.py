@@ -40,6 +40,8 @@ def replay(instance: Instance, objective: Objective, route: Sequence[int]) -> Re
     """Serve each stop as early as possible, late or not."""
     path = [0, *route, 0]
     times = instance.times[path[:-1], path[1:]].tolist()
+    if not len(route) and objective is Objective.PRIZE:
+        times = [instance.straight_to_end or 0]
     cost = sum(instance.costs[path[:-1], path[1:]].tolist())
     return _drive(instance, objective, path, times, cost, 1)
 
@@ -135,6 +137,8 @@ def faults_of(
     """Every broken rule. Routes are feasible if and only if there is none."""
     for driven in replays:
         path = driven.path
+        if len(path) == 2 and objective is Objective.PRIZE and instance.straight_to_end is None:
+            yield Fault("forbidden", 0, 1, origin=0)
         if instance.forbidden is not None:
             for leg in instance.forbidden[path[:-1], path[1:]].nonzero()[0].tolist():
                 yield Fault("forbidden", path[leg + 1], 1, origin=path[leg])

@@ -1,39 +1,56 @@
 """What a check finds."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 
 from tourproof.instances.arguments import Label
 
+_MOST_SHOWN = 5
+
 
 @dataclass(frozen=True)
 class Visit:
-    """One line of a schedule, in the user's units. `closes` is None if the window never does."""
+    """One line of a schedule. Times are in the user's units.
+
+    Attributes:
+        stop: The position, which is 0 at both ends of a route.
+        label: Its name or number in the user's file.
+        opens: The earliest start of service.
+        closes: The latest start, or None if the window never closes.
+        arrival: When the vehicle gets there.
+        wait: How long it waits for the opening.
+        start: When service starts.
+        departure: When it leaves.
+        late: How long after the closing the start is, or 0.
+    """
 
     stop: int
     label: Label
-    opens: Decimal
-    closes: Decimal | None
-    arrival: Decimal
-    wait: Decimal
+    opens: Decimal = field(repr=False)
+    closes: Decimal | None = field(repr=False)
+    arrival: Decimal = field(repr=False)
+    wait: Decimal = field(repr=False)
     start: Decimal
-    departure: Decimal
+    departure: Decimal = field(repr=False)
     late: Decimal
+
+    def __str__(self) -> str:
+        late = f", late by {self.late:f}" if self.late else ""
+        return f"{self.label}: from {self.start:f} to {self.departure:f}{late}"
 
 
 @dataclass(frozen=True)
 class Violation:
     """A broken rule.
 
-    | kind | amount |
-    |---|---|
-    | `late` | by how long |
-    | `forbidden` | 1, for the arc from `origin` to `stop` |
-    | `missing`, `repeated`, `unknown` | by how many visits |
-    | `routes` | how many too many |
-    | `claimed` | the true value minus the claimed one |
-
-    `stop` is a position, except that an unknown stop is given as it was written.
+    Attributes:
+        kind: "late", "forbidden", "missing", "repeated", "unknown", "routes" or "claimed".
+        stop: The position at fault. An unknown stop is given as it was written, and the last two
+            kinds have none.
+        amount: How long late, how many visits or routes too many or too few, or the true value
+            minus the claimed one.
+        label: The stop's name or number in the user's file.
+        origin: For a forbidden arc, the label of the place that it leaves.
     """
 
     kind: str
@@ -60,7 +77,20 @@ class Violation:
 
 @dataclass(frozen=True)
 class Report:
-    """`feasible` speaks of the routes alone; `passed` also needs a claimed value to match."""
+    """What `check` found.
+
+    Attributes:
+        feasible: Whether the routes keep every rule. It says nothing of a claimed value.
+        objective: The objective that `value` measures.
+        value: The routes' value as driven, feasible or not.
+        claimed: The value that was compared with it, if any.
+        violations: Every broken rule.
+        routes: The routes that were replayed, as positions, without unknown stops.
+        schedules: For each route: leaving the depot, each stop, and the return.
+        left_out: The positions on no route.
+        vehicles: The size of the fleet.
+        rounding: The rounding of distances that was used, or "exact".
+    """
 
     feasible: bool
     objective: str
@@ -69,18 +99,27 @@ class Report:
     violations: list[Violation]
     routes: list[list[int]]
     schedules: list[list[Visit]]
-    """For each route: leaving the depot, each stop, and the return."""
     left_out: list[int]
     vehicles: int
     rounding: str | None
 
     @property
     def passed(self) -> bool:
+        """Whether the routes are feasible, and match the claimed value if there is one."""
         return not self.violations
 
     def as_dict(self) -> dict[str, object]:
+        """The keys of `--json`."""
         return {**asdict(self), "passed": self.passed}
 
     def __str__(self) -> str:
-        state = "feasible" if self.feasible else "infeasible"
-        return "; ".join([f"{state}, {self.objective} {self.value:f}", *map(str, self.violations)])
+        shown = [str(violation) for violation in self.violations[:_MOST_SHOWN]]
+        if more := len(self.violations) - len(shown):
+            shown.append(f"and {more} more")
+        return "; ".join([self._outcome(), *shown])
+
+    def __repr__(self) -> str:
+        return f"<Report: {self._outcome()}, {len(self.violations)} violations>"
+
+    def _outcome(self) -> str:
+        return f"{'feasible' if self.feasible else 'infeasible'}, {self.objective} {self.value:f}"

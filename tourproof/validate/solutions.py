@@ -27,16 +27,35 @@ _WHOLE = re.compile(r"[+-]?\d{1,18}", re.ASCII)
 
 @dataclass(frozen=True)
 class Solution:
-    """Routes of positions, and what their file says about them."""
+    """Routes, and what their file says about them.
+
+    Attributes:
+        routes: Lists of positions, without the depot.
+        unknown: Stops that the instance does not have, as written.
+        value: A value of `objective`. Formats that name no objective state the travel cost.
+        objective: The objective that the file names.
+        depart: The departure time, if it was fixed.
+        vehicles: The size of the fleet, if the file states it.
+    """
 
     routes: list[list[int]]
     unknown: list[Label] = field(default_factory=list)
-    """Stops that the instance does not have, as written."""
     value: Decimal | None = None
-    """A value of `objective`. Formats that name no objective state the travel cost."""
     objective: str | None = None
     depart: Decimal | None = None
     vehicles: int | None = None
+
+    def __str__(self) -> str:
+        count = len(self.routes)
+        facts = [f"{count} route{'s' * (count != 1)}", f"{sum(map(len, self.routes))} stops"]
+        if self.unknown:
+            facts.append(f"{len(self.unknown)} unknown")
+        if self.value is not None:
+            facts.append(f"stated {self.objective or Objective.TRAVEL} {self.value:f}")
+        return ", ".join(facts)
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self}>"
 
 
 def read_solution(path: FilePath, instance: Instance) -> Solution:
@@ -130,6 +149,8 @@ def _read_tour(source: Source, instance: Instance) -> Solution:
     for key, text in keywords(source):
         if key == "COMMENT" and (match := _LENGTH.fullmatch(text)):
             value = parse_decimal(match[1])
+        elif key == "COMMENT" and value is not None and text.startswith("Found by LKH"):
+            value /= instance.lkh_scale
         elif key == "TOUR_SECTION":
             tours.append([])
             for line in section_lines(source):

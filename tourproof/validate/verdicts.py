@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tourproof.instances.objective import Objective
+from tourproof.instances.ticks import exactly
 from tourproof.validate.claims import Claim
 
 VERDICTS = (
@@ -30,9 +31,10 @@ class Evidence(NamedTuple):
 
     @classmethod
     def of(
-        cls, value: Decimal | None, bound: Decimal | None, infeasible: bool = False
+        cls, value: Decimal | None, bound: Decimal | None, infeasible: bool = False, scale: int = 1
     ) -> "Evidence":
-        exact = [None if number is None else Fraction(number) for number in (value, bound)]
+        """`scale` is that of the ticks behind the numbers, whose display may be rounded."""
+        exact = [None if number is None else exactly(number, scale) for number in (value, bound)]
         return cls(exact[0], exact[1], infeasible)
 
     @classmethod

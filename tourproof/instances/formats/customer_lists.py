@@ -1,9 +1,10 @@
-"""The two formats that list one customer a line: orienteering files and Solomon's VRPTW files."""
+"""Orienteering files, and what they share with Solomon's: one customer a line."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from tourproof.errors import InputError
 from tourproof.instances.arguments import require_size
+from tourproof.instances.formats.options import Options
 from tourproof.instances.formats.source import (
     Row,
     Source,
@@ -14,20 +15,19 @@ from tourproof.instances.formats.source import (
     table,
 )
 from tourproof.instances.instance import Instance
-from tourproof.instances.objective import Objective
-from tourproof.instances.rounding import DEFAULT_ROUNDING
 from tourproof.instances.ticks import from_numbers, is_number
 
 _HEADER_NUMBERS = 6
 _LEAST_FIELDS = 9
 
 
-class _Customers(NamedTuple):
-    lines: dict[int, int]
-    points: list[Row]
-    service: list[Row]
-    prizes: list[Row]
-    windows: list[Row]
+@dataclass
+class Customers:
+    lines: dict[int, int] = field(default_factory=dict)
+    points: list[Row] = field(default_factory=list)
+    service: list[Row] = field(default_factory=list)
+    prizes: list[Row] = field(default_factory=list)
+    windows: list[Row] = field(default_factory=list)
 
     def add(
         self, line: int, number: str, point: list[str], service: str, prize: str, window: list[str]
@@ -46,7 +46,7 @@ class _Customers(NamedTuple):
             if rows[-1][1].values[0] < 0:
                 raise InputError(f"negative {what} {text}")
 
-    def instance(self, name: str, rounding: str, notes: list[str]) -> Instance:
+    def instance(self, name: str, rounding: str) -> Instance:
         return Instance.from_coordinates(
             table(self.points, finest(self.points)),
             table(self.windows, finest(self.windows)),
@@ -55,7 +55,6 @@ class _Customers(NamedTuple):
             labels=list(self.lines),
             rounding=rounding,
             name=name,
-            notes=notes,
         )
 
 
@@ -67,13 +66,13 @@ def looks_like_orienteering(lines: list[str]) -> bool:
         fields = line.split(",") if len(fields) == 1 else fields
         if count == _HEADER_NUMBERS:
             return len(fields) >= _LEAST_FIELDS or len(lines[0].replace(";", " ").split()) == 4
-        if not all(is_number(field.replace(",", ".")) for field in fields):
+        if not all(is_number(it.replace(",", ".")) for it in fields):
             return False
         count += len(fields)
     return count == _HEADER_NUMBERS and len(lines[0].split()) == 4
 
 
-def read_orienteering(source: Source, name: str, rounding: str | None) -> Instance:
+def read_orienteering(source: Source, name: str, options: Options) -> Instance:
     header: list[str] = []
     while len(header) < _HEADER_NUMBERS:
         header += source.numbers(source.take("the six numbers of the header")).split()
@@ -81,7 +80,7 @@ def read_orienteering(source: Source, name: str, rounding: str | None) -> Instan
         raise InputError(f"the header has {len(header)} numbers, not {_HEADER_NUMBERS}")
     expected = parse_whole(header[2], "the number of customers")
     require_size(expected + 1)
-    customers = _Customers({}, [], [], [], [])
+    customers = Customers()
     for line in source:
         fields = source.numbers(line).split()
         listed = parse_whole(fields[6], "the length of a list") if len(fields) > 6 else 0
@@ -97,26 +96,4 @@ def read_orienteering(source: Source, name: str, rounding: str | None) -> Instan
         found = max(len(customers.lines) - 1, 0)
         raise InputError(f"the header announces {expected} customers, but there are {found}")
     default = "floor:2" if finest(customers.points) else "floor:1"
-    return customers.instance(name, rounding or default, [])
-
-
-def looks_like_solomon(lines: list[str]) -> bool:
-    return any(" ".join(line.upper().split()).startswith("CUST NO") for line in lines)
-
-
-def read_solomon(source: Source, name: str, rounding: str | None) -> Instance:
-    while not looks_like_solomon([source.take("the heading CUST NO.")]):
-        pass
-    customers = _Customers({}, [], [], [], [])
-    for line in source:
-        fields = source.numbers(line, 7).split()
-        if len(fields) != 7:
-            raise InputError(
-                f"the row has {len(fields)} fields, not 7: number x y demand ready due service"
-            )
-        customers.add(source.line, fields[0], fields[1:3], fields[6], fields[3], fields[4:6])
-    if not customers.lines:
-        raise InputError("the file ends here, without a depot")
-    note = "demands and capacity are ignored, except that the prize objective collects demands"
-    instance = customers.instance(name, rounding or DEFAULT_ROUNDING, [note])
-    return instance.replaced(default_objective=Objective.TRAVEL)
+    return customers.instance(name, options.rounding or default)

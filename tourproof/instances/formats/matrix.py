@@ -5,17 +5,18 @@ from decimal import Decimal
 
 from tourproof.errors import InputError
 from tourproof.instances.arguments import require_size
+from tourproof.instances.formats.arcs import ArcRows
+from tourproof.instances.formats.options import Options
 from tourproof.instances.formats.source import (
     Row,
     Source,
     finest,
     parse_whole,
     parse_window,
-    require_times,
     table,
 )
 from tourproof.instances.instance import Instance
-from tourproof.instances.ticks import is_number, parse_row
+from tourproof.instances.ticks import is_number
 
 _SERVICE_SUM = re.compile(r"Sum of service times:\s*(\d{1,18}(\.\d+)?)", re.IGNORECASE | re.ASCII)
 
@@ -24,28 +25,28 @@ def looks_like_matrix(line: str) -> bool:
     return is_number(line)
 
 
-def read_matrix(source: Source, name: str, rounding: str | None) -> Instance:
-    """`rounding` has nothing to act on here, since the file gives every arc."""
+def read_matrix(source: Source, name: str, options: Options) -> Instance:
     size = parse_whole(source.take("the number of nodes"), "the number of nodes")
     require_size(size)
-    rows = [_matrix_row(source, origin, size) for origin in range(size)]
+    arcs = ArcRows(options.rounding)
+    rows = [_matrix_row(source, arcs, origin, size) for origin in range(size)]
     windows = [_window(source, node, size) for node in range(size)]
     if source.peek() is not None:
         source.take()
         raise InputError(f"the file goes on after the last of its {size} windows")
     decimals = finest(rows, windows)
-    instance = Instance(table(rows, decimals, size + 1), table(windows, decimals), name=name)
+    travel = table(rows, decimals, size + 1)
+    instance = Instance(travel, table(windows, decimals), rounding=arcs.rounding, name=name)
     stated = _SERVICE_SUM.search(" ".join(source.comments))
     return instance.replaced(service_in_costs=Decimal(stated[1])) if stated else instance
 
 
-def _matrix_row(source: Source, origin: int, size: int) -> Row:
+def _matrix_row(source: Source, arcs: ArcRows, origin: int, size: int) -> Row:
     what = f"row {origin + 1} of the {size} in the matrix"
-    row = parse_row(source.numbers(source.take(what), size))
+    row = arcs.of_line(source.numbers(source.take(what), size), slice(origin, origin + 1))
     if len(row.values) != size:
         raise InputError(f"{what} has {len(row.values)} entries, not {size}")
-    row.values[origin] = 0
-    return source.line, require_times(row)
+    return source.line, row
 
 
 def _window(source: Source, node: int, size: int) -> Row:

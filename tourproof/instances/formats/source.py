@@ -9,9 +9,10 @@ import numpy as np
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, numbered_lines
 from tourproof.instances.arguments import require_window
-from tourproof.instances.formats.numerals import Numerals
+from tourproof.instances.formats.numerals import Numerals, in_ascii
 from tourproof.instances.ticks import (
     LARGEST,
+    NEVER,
     Ticks,
     from_numbers,
     is_number,
@@ -28,17 +29,19 @@ _HEAD_LINES = 40
 
 def trimmed(line: str) -> str:
     """Without a comment, or the empty cells that a spreadsheet pads short rows with."""
-    return line.partition("#")[0].strip().rstrip(",; \t")
+    return in_ascii(line).partition("#")[0].strip().rstrip(",; \t")
 
 
 class Source:
     """The lines of a file, trimmed, without blank lines and `#` comments."""
 
-    def __init__(self, path: FilePath) -> None:
+    def __init__(
+        self, path: FilePath, encoding: str | None = None, decimal: str | None = None
+    ) -> None:
         self.path = path
         self.line = 1
-        self.numerals = Numerals()
-        raw = numbered_lines(path)
+        self.numerals = Numerals(decimal)
+        raw = numbered_lines(path, encoding)
         self.head = list(islice(raw, _HEAD_LINES))
         """The first lines as written, from which to tell the format."""
         self.comments: list[str] = []
@@ -120,7 +123,9 @@ def joined(rows: list[Row], decimals: int, terms: int = 0) -> Ticks:
         try:
             scaled.append(row.at(decimals))
             if terms and int(scaled[-1].max()) * terms > LARGEST:
-                raise too_large(to_decimal(row.values.max(), row.decimals), decimals)
+                largest = int(scaled[-1].max(initial=0, where=scaled[-1] != NEVER))
+                if largest * terms > LARGEST:
+                    raise too_large(to_decimal(largest, decimals), decimals)
         except InputError as error:
             raise InputError(error.cause, line=line) from None
     return Ticks(np.concatenate(scaled), decimals)

@@ -1,107 +1,142 @@
-"""Recognising the columns of a stop table by their headers."""
+"""Recognising a column's role and unit by its header."""
 
 import re
 import unicodedata
+from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import NamedTuple
-
-from tourproof.errors import InputError, quoted
 
 # Within a role, an earlier spelling wins over a later one.
 _SPELLINGS = {
     "name": "name stopname customername locationname label stop customer client location place "
-    "site title id stopid customerid locationid node nodeid custno no nr number address",
-    "x": "x xcoord xcoordinate coordx east easting",
-    "y": "y ycoord ycoordinate coordy north northing",
+    "site title id stopid customerid locationid node nodeid custno no nr number address orderid "
+    "orderno ordernumber order jobid job reference addressline1 address1 street",
+    "x": "x xcoord xcoordinate coordx east easting posx xpos",
+    "y": "y ycoord ycoordinate coordy north northing posy ypos",
     "latitude": "latitude lat",
     "longitude": "longitude lon lng long",
     "open": "open opens opening opentime openingtime opensat earliest earliesttime earlieststart "
     "earliestarrival early ready readytime windowstart windowopen windowfrom timewindowstart "
-    "twstart twopen twearly start starttime from timefrom notbefore begin ej",
+    "twstart twopen twearly start starttime from timefrom notbefore begin ej twlow twmin twfrom "
+    "twbegin timewindowfrom timewindowopen timewindowbegin fromtime timestart openfrom "
+    "deliveryfrom deliverywindowstart availablefrom releasetime",
     "close": "close closes closing closetime closingtime closesat latest latesttime lateststart "
     "latestarrival late due duedate duetime deadline windowend windowclose windowto "
-    "timewindowend twend twclose twlate end endtime to timeto until notafter lj",
-    "window": "window timewindow openinghours hours",
-    "service": "service servicetime serviceduration duration stoptime dwell dwelltime visittime",
+    "timewindowend twend twclose twlate end endtime to timeto until notafter lj twhigh twmax twto "
+    "timewindowto timewindowclose totime timeend openuntil deliveryto deliverywindowend "
+    "availableuntil",
+    "window": "window timewindow openinghours hours tw deliverywindow timeslot",
+    "service": "service servicetime serviceduration duration stoptime dwell dwelltime visittime "
+    "timeatstop atstop stopduration visitduration timeonsite onsite unloadtime unloadingtime",
     "prize": "prize profit score reward",
     "wait weight": "waitweight waitingweight waitcost",
+    "budget": "budget maxtime tmax timebudget",
 }
-_ROLES = {
+ROLES = tuple(_SPELLINGS)
+WINDOW_ROLES = ("open", "close", "window")
+_ROLE_OF = {
     spelling: (role, rank)
     for role, spellings in _SPELLINGS.items()
     for rank, spelling in enumerate(spellings.split())
 }
+# Money is as often a plain figure as a limit on time.
+del _ROLE_OF["budget"]
+
+# Rules that a table may state, and that no instance can hold.
+_NOT_MODELLED = {
+    "an order among stops is not modelled": "after before predecessor predecessors successor "
+    "successors precedence precedes follows dependson mustfollow visitafter visitbefore",
+    "required stops are not modelled": "required mandatory optional must mustvisit compulsory "
+    "isrequired",
+    "a limit on the day's length is not modelled": "maxduration maxshift",
+    "breaks are not modelled": "break lunch lunchbreak breakstart breakend",
+}
 _UNITS = {
+    "ms": "ms millis milliseconds",
     "s": "s sec secs second seconds",
     "min": "min mins minute minutes",
     "h": "h hr hrs hour hours",
+    "days": "days",
+    "hhmm": "hhmm",
+    "mm:ss": "mmss",
     "m": "m metre metres meter meters",
     "km": "km kilometre kilometres kilometer kilometers",
+    "mi": "mi mile miles",
+    "ft": "ft foot feet",
+    "degrees": "deg degree degrees",
 }
 _UNIT_OF = {spelling: unit for unit, spellings in _UNITS.items() for spelling in spellings.split()}
+_FURTHER = re.compile(r"\d+|2nd|second|3rd|third|alt|alternative|am|pm|morning|afternoon")
+_LONGEST_HEADER = 80
+_LEAST_LIKENESS = 0.75
 
 
-class Column(NamedTuple):
-    place: int
+class Recognised(NamedTuple):
+    role: str
+    rank: int
     unit: str | None
 
 
-class Header(NamedTuple):
-    columns: dict[str, Column]
-    notes: list[str]
-    width: int
+def words_of(header: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", header[:_LONGEST_HEADER])
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text).casefold()
+    text = re.sub(r"(?<!h:)\bm+:ss\b", "mmss", text)
+    return re.findall(r"2nd|3rd|\d+|[^\W\d_]+", re.sub(r"\bh+:mm(:ss)?\b", "", text))
 
 
-def _recognised(cell: str) -> tuple[str, int, str | None] | None:
-    """A header's role, the rank of its spelling, and the unit that it states."""
-    text = unicodedata.normalize("NFKC", cell).casefold()
-    words = re.findall(r"\w+", text.replace("_", " "))
-    unit = _UNIT_OF.get(words[-1]) if len(words) > 1 else None
-    bare = re.findall(r"\w+", re.sub(r"[(\[].*", "", text).replace("_", " "))
-    without_unit = [word for word in words[:-1] if word != "in"] if unit else words
-    for candidate, stated in ((words, None), (without_unit, unit), (bare, unit)):
-        if found := _ROLES.get("".join(candidate)):
-            return *found, stated
+def key_of(header: str) -> str:
+    """One spelling for `Time at stop` and `time_at_stop`."""
+    return "".join(words_of(header)) or header
+
+
+def unit_in(header: str) -> str | None:
+    return next((_UNIT_OF[it] for it in reversed(words_of(header)) if it in _UNIT_OF), None)
+
+
+def is_only_a_unit(text: str) -> bool:
+    return all(word in _UNIT_OF or word == "in" for word in words_of(text))
+
+
+@lru_cache(maxsize=1024)
+def recognised(header: str) -> Recognised | None:
+    """A header's role, if it has one, with the rank of its spelling and the unit it states."""
+    bare, *aside = re.split(r"[(\[]", header, maxsplit=1)
+    unit_aside = unit_in(aside[0]) if aside else None
+    for text in [bare] if unit_aside else [header, bare]:
+        words = words_of(text)
+        if len(words) > 1 and words[0] == "second":
+            return None
+        plain = [word for word in words if word not in _UNIT_OF and word not in ("in", "of")]
+        for spelling, unit in (("".join(words), None), ("".join(plain), unit_in(text))):
+            if found := _ROLE_OF.get(spelling) or _first_window(spelling):
+                return Recognised(*found, unit_aside or unit)
     return None
 
 
-def count_roles(cells: list[str]) -> int:
-    return len(
-        {found[0] for cell in cells[:200] if len(cell) < 80 and (found := _recognised(cell))}
+def _first_window(spelling: str) -> tuple[str, int] | None:
+    found = _ROLE_OF.get(spelling.replace("1", "", 1))
+    return found if found and found[0] in WINDOW_ROLES else None
+
+
+def why_not_modelled(header: str) -> str | None:
+    words = words_of(header)
+    stem = recognised(" ".join(word for word in words if not _FURTHER.fullmatch(word)))
+    if stem and stem.role in WINDOW_ROLES:
+        return "a stop has one window, and several are not modelled"
+    key = "".join(word for word in words_of(re.split(r"[(\[]", header)[0]) if word not in _UNIT_OF)
+    return next((why for why, spellings in _NOT_MODELLED.items() if key in spellings.split()), None)
+
+
+def nearest_role(header: str, roles: set[str]) -> str | None:
+    """The one of these roles whose header this may be, misspelt."""
+    key = "".join(word for word in words_of(header) if word not in _UNIT_OF)
+    likeness, role = max(
+        (
+            (SequenceMatcher(None, key, spelling).ratio(), role)
+            for spelling, (role, rank) in _ROLE_OF.items()
+            if role in roles and len(spelling) > 3 and key[:1] in spelling[:2]
+            if role != "name" or (rank == 0 and sorted(key) == sorted(spelling))
+        ),
+        default=(0, ""),
     )
-
-
-def parse_header(cells: list[str]) -> Header:
-    chosen: dict[str, tuple[int, Column]] = {}
-    for place, cell in enumerate(cells):
-        if found := _recognised(cell):
-            role, rank, unit = found
-            if role in chosen and role != "name":
-                raise InputError(
-                    f"{quoted(cells[chosen[role][1].place])} and {quoted(cell)} both give the "
-                    f"{role}; rename or remove one (a stop has one window)"
-                )
-            if role not in chosen or rank < chosen[role][0]:
-                chosen[role] = rank, Column(place, unit)
-    columns = {role: column for role, (_, column) in chosen.items()}
-    for first, second in (("x", "y"), ("latitude", "longitude")):
-        if (first in columns) != (second in columns):
-            present, absent = (first, second) if first in columns else (second, first)
-            raise InputError(f"there is a column for {present} but none for {absent}")
-    for role, rival in (("x", "latitude"), ("window", "open"), ("window", "close")):
-        if role in columns and rival in columns:
-            raise InputError(f"there are columns for both {role} and {rival}; keep one kind")
-    used = {column.place for column in columns.values()}
-    notes = [_ignoring(cell) for place, cell in enumerate(cells) if cell and place not in used]
-    if not columns.keys() & {"open", "close", "window"}:
-        notes.append("no column gives an opening or a closing time, so every stop is always open")
-    return Header(columns, notes, len(cells))
-
-
-def _ignoring(cell: str) -> str:
-    stem = _recognised(re.sub(r"\d|second|2nd", "", cell.casefold()))
-    reason = ""
-    if stem and stem[0] in ("open", "close", "window"):
-        reason = ": a stop has one window, and several are not modelled"
-    elif re.search(r"demand|capacity|load|weight|volume|quantity", cell.casefold()):
-        reason = ": loads and capacities are not modelled"
-    return f"the column {quoted(cell)} is ignored{reason}"
+    return role if likeness >= _LEAST_LIKENESS else None

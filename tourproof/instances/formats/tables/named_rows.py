@@ -13,8 +13,8 @@ from tourproof.instances.formats.tables.cells import (
     is_workbook,
     split_line,
     text_rows,
-    workbook_rows,
 )
+from tourproof.instances.formats.tables.workbooks import read_sheet
 
 OVERFLOW = "cells beyond the header"
 
@@ -52,7 +52,7 @@ def named_rows(
     require_at_most(path, LARGEST_TABLE, "a table of values")
     try:
         if is_workbook(path):
-            rows = workbook_rows(path, lambda it: any(_is_header(cells) for _, cells in it[:40]))[0]
+            rows = read_sheet(path, lambda it: any(_is_header(cells) for _, cells in it[:40])).rows
         else:
             source = Source(path)
             rows = list(text_rows(source.raw_lines(), delimiter_in(source.head) or ","))
