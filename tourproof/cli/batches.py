@@ -14,7 +14,9 @@ from tourproof.errors import InputError, quoted
 _SEVERAL = "Repeat it, or list several with commas."
 
 
+@shared.with_reading
 def audit(
+    reading: shared.Reading,
     claims: Annotated[
         list[str] | None,
         Argument(metavar="[CLAIMS]...", help="Files or folders. Default: the five papers' claims."),
@@ -60,6 +62,7 @@ def audit(
             workers=workers,
             memory_limit=memory_limit,
             reprove=reprove,
+            read_options=reading,
             progress=advance,
         )
     try:

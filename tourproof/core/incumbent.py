@@ -68,6 +68,8 @@ class Incumbent:
         """Keep a method's routes if they are better."""
         is_prize = self._objective is Objective.PRIZE
         kept = tuple(tuple(map(int, route)) for route in routes if len(route) or not is_prize)
+        if is_prize and not kept and not self._instance.allows_empty_route:
+            return
         judged = value_and_cost(self._instance, self._objective, kept)
         if judged is None:
             raise InternalError(f"{method} returned a tour that fails the validator: {kept}")

@@ -10,7 +10,7 @@ from typing import Any
 
 from tourproof.core.budget import Budget
 from tourproof.core.clock import now
-from tourproof.core.incumbent import Incumbent, Standing
+from tourproof.core.incumbent import INFEASIBLE, Incumbent, Standing
 from tourproof.errors import InputError
 from tourproof.files import FilePath
 from tourproof.hybrid.afterwards import explanation_of, polish, second_proof
@@ -24,6 +24,7 @@ from tourproof.hybrid.result import Result, result_of
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import Number
+from tourproof.instances.variants import least_route
 from tourproof.validate.checking import Routes, check
 from tourproof.validate.claims import Claim
 from tourproof.validate.solutions import Solution, read_solution
@@ -191,7 +192,7 @@ class Solve:
         try:
             if confirm:
                 result = replace(result, confirmation=second_proof(run))
-            if explain and result.status == "infeasible":
+            if explain and result.status == "infeasible" and run.conflicts is not None:
                 result = replace(result, explanation=explanation_of(run))
         except KeyboardInterrupt:
             result = replace(result, stop_reason="interrupted")
@@ -201,7 +202,10 @@ class Solve:
         from tourproof.models import simple_bounds
 
         if self._objective is Objective.PRIZE:
-            run.incumbent.offer([], "start")
+            if (route := least_route(self._instance)) is None:
+                run.incumbent.prove(INFEASIBLE, "shortest paths")
+                return
+            run.incumbent.offer([route], "start")
         else:
             run.conflicts = Conflicts(self._instance, self._seed, run.budget.memory)
         if self._method.kind is Kind.AUTO and run.budget.seconds_left:

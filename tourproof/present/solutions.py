@@ -134,6 +134,7 @@ def description_lines(instance: Instance, about: "Description") -> list[str]:
         ("triangle inequality", answers[about.triangle_inequality]),
         ("costs differ from times", answers[about.separate_costs]),
         ("arcs of no time", str(about.zero_arcs)),
+        ("forbidden arcs", str(about.forbidden_arcs)),
         ("fingerprint", about.fingerprint),
     ]
     if (left := about.reduction) is None or left.infeasible:

@@ -1,7 +1,7 @@
 """Auditing published results: what holds on these files, under these rules."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from os import PathLike
@@ -59,6 +59,7 @@ def audit(
     workers: int | None = None,
     memory_limit: float | str | None = None,
     reprove: bool = False,
+    read_options: Mapping[str, Any] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Audit:
     """Judge each claim, and explain those that fail. Ctrl-C judges by what is known so far.
@@ -69,6 +70,7 @@ def audit(
         objective: For claims that do not say. So are `vehicles`, `rounding` and `set_name`.
         time_limit: For each instance that needs a solve.
         reprove: Use none of the catalogue, and solve for claims with routes too.
+        read_options: Arguments of `read`, for every instance.
         progress: Called with the number of finished solves, and of all.
     """
     if instances is None and not cache_folder().is_dir():
@@ -88,7 +90,7 @@ def audit(
         "set_name": set_name,
     }
     paths = [claims] if isinstance(claims, str | PathLike) else list(claims or [SHIPPED_CLAIMS])
-    matcher = Matcher(cache_folder() if instances is None else instances)
+    matcher = Matcher(cache_folder() if instances is None else instances, read_options)
     problems: dict[tuple[object, ...], Problem] = {}
     entries: list[Case | Finding] = []
     for statement in (it for path in paths for it in read_statements(path)):

@@ -55,7 +55,9 @@ class Suspect:
         return check(instance, routes, objective=objective or self.problem.objective, exact=exact)
 
     def fits(self, report: Report) -> bool:
-        return report.feasible and (self.claim is None or self.claim.matches(report.value))
+        return report.feasible and (
+            self.claim is None or self.claim.matches(report.value, self.problem.scale)
+        )
 
 
 def causes_of(suspect: Suspect) -> list[Cause]:

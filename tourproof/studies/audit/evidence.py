@@ -28,8 +28,12 @@ class Problem:
     is_recorded: bool = False
 
     @property
+    def scale(self) -> int:
+        return self.instance.value_scale(self.objective)
+
+    @property
     def evidence(self) -> Evidence:
-        return Evidence.of(self.value, self.bound, self.infeasible)
+        return Evidence.of(self.value, self.bound, self.infeasible, self.scale)
 
     def learn_cheap_facts(self, uses_catalogue: bool) -> None:
         if self.objective is Objective.PRIZE and self.instance.prizes is not None:
@@ -72,7 +76,8 @@ class Inquiry:
     limits: Limits
 
     def is_settled(self, value: Decimal | None, bound: Decimal | None) -> bool:
-        evidence, objective = Evidence.of(value, bound), self.problem.objective
+        evidence = Evidence.of(value, bound, scale=self.problem.scale)
+        objective = self.problem.objective
         for claim in self.claims:
             if claim is None:
                 return False

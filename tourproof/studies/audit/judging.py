@@ -7,6 +7,7 @@ from fractions import Fraction
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT
+from tourproof.instances.ticks import exactly
 from tourproof.studies.audit.causes import (
     Cause,
     Suspect,
@@ -82,9 +83,8 @@ class Case:
         claim = self.claim
         if self.report is not None:
             # The routes say which value within the printed digits is meant.
-            claim = Claim(
-                self.report.value, Fraction(self.report.value), Fraction(self.report.value)
-            )
+            exact = exactly(self.report.value, self.problems[0].scale)
+            claim = Claim(self.report.value, exact, exact)
         assert claim is not None
         judge = verdict_on_bound if self.statement.is_bound else verdict_on
         return judge(claim, self.evidence, self.problems[0].objective)
@@ -188,8 +188,10 @@ def _causes(case: Case, verdict: str, matcher: Matcher) -> tuple[list[Cause], li
     if report is None and (statement.is_bound or problem.value is None):
         return [], []
 
+    stops = {"stops": statement.stops} if statement.stops else {}
+
     def reread(rounding: str) -> Instance:
-        instance = matcher.read(problem.file, rounding=rounding, stops=statement.stops)
+        instance = matcher.read(problem.file, rounding=rounding, **stops)
         return instance.with_vehicles(problem.instance.vehicles)
 
     routes = problem.routes if report is None else report.routes

@@ -1,8 +1,9 @@
 """Finding the instances that a claim is about."""
 
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath
@@ -14,9 +15,9 @@ from tourproof.studies.audit.claims import Statement
 
 
 class Matcher:
-    def __init__(self, folder: FilePath) -> None:
+    def __init__(self, folder: FilePath, read_options: Mapping[str, Any] | None = None) -> None:
         self._folder = InstanceFolder(folder)
-        self.read: Callable[..., Instance] = lru_cache(maxsize=None)(read)
+        self.read: Callable[..., Instance] = cache(partial(read, **(read_options or {})))
 
     def shown(self, file: Path) -> str:
         return file.relative_to(self._folder.root).as_posix()
