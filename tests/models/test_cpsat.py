@@ -8,6 +8,7 @@ from tests.oracle import SEEDS, Oracle, extreme_instance, many, random_instance,
 from tourproof.core.budget import finished
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import NEVER
+from tourproof.instances.variants import ending_at
 from tourproof.models.cpsat.large_numbers import largest_sum, trusted_bound
 from tourproof.models.cpsat.model import build
 
@@ -151,6 +152,17 @@ def test_stops_at_one_address_cannot_be_served_without_leaving_the_depot():
     tour.model.add(tour.skipped[4] == 1)
     result = tp.solve_model(tour, workers=1)
     assert (result.status, result.value) == ("optimal", 1)
+
+
+def test_there_is_no_empty_route_where_the_end_is_out_of_reach():
+    times = [[0, 1, 50], [1, 0, 1], [1, 1, 0]]
+    worthless = ending_at(tp.Instance(times, [(0, 9)] * 3, prizes=[0, 0, 0]), 2)
+    standing = run_alone("cpsat", worthless, "prize").standing
+    assert (standing.routes, standing.closed) == (((1,),), True)
+    tour = tp.build_model(ending_at(tp.Instance(times, [(0, 9)] * 3, prizes=[0, 4, 0]), 2))
+    assert tp.solve_model(tour, workers=1).value == 4
+    tour.model.add(tour.skipped[1] == 1)
+    assert tp.solve_model(tour, workers=1).status == "infeasible"
 
 
 def test_a_small_bound_from_large_terms_is_not_trusted():

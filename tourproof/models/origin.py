@@ -31,7 +31,12 @@ def from_time_zero(instance: Instance, objective: Objective) -> Moved:
     closes = np.where(closes == NEVER, NEVER, np.maximum(closes - origin, -1))
     opens = np.minimum(np.maximum(opens - origin, 0), closes)
     is_fixed = instance.departure is not None
-    moved = instance.replaced(opens=opens, closes=closes, departure=0 if is_fixed else None)
+    moved = instance.replaced(
+        opens=opens,
+        closes=closes,
+        departure=0 if is_fixed else None,
+        straight_to_end=0 if instance.allows_empty_route else None,
+    )
     if objective is Objective.DURATION and is_fixed:
         return Moved(moved, origin - depot_opens)
     return Moved(moved, origin if objective is Objective.MAKESPAN else 0)

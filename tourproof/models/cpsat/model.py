@@ -129,6 +129,8 @@ def build(
         _add_arrivals(tour)
     yield from _add_arcs(tour, reduction)
     _add_routes(tour)
+    if objective is Objective.PRIZE and not instance.allows_empty_route:
+        model.add_bool_or(literal for (origin, _), literal in tour.arcs.items() if origin == 0)
     tour.value = _add_objective(tour)
     model.minimize(tour.value)
     return tour
