@@ -1,13 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+LOWEST ?= build/lowest
+
+.PHONY: demo test test-lowest lint docs
 
 demo: .venv/installed
 	$(BIN)/tourproof solve example:city30
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -q --numprocesses auto --dist loadfile
+
+test-lowest: $(LOWEST)/installed
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels \
+		$(LOWEST)/bin/python -m pytest -q --numprocesses auto --dist loadfile
+
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -25,3 +34,11 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@ .venv/installed
+
+# The lowest version of each direct dependency that pyproject.toml allows.
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --only-binary :all: \
+		--resolution lowest-direct --requirements pyproject.toml --extra test
+	touch $@

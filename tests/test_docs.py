@@ -1,4 +1,7 @@
-"""Runs the manual's `console` and `python` examples. Lines shown as output must be printed."""
+"""Runs the manual's `console` and `python` examples.
+
+Lines shown as output must be printed. A command succeeds, unless it ends in `# exit status N`.
+"""
 
 import re
 import shlex
@@ -26,13 +29,8 @@ def test_examples(page, cli, tmp_path, monkeypatch):
             continue
         for example in code.split("$ tourproof ")[1:]:
             command, *shown = example.splitlines()
+            command, _, status = command.partition("# exit status ")
             outcome = cli(*shlex.split(command))
-            assert outcome.status in (0, 1), outcome.err
+            assert outcome.status == int(status or 0), (command, outcome.err)
             printed = [line.split() for line in outcome.out.splitlines()]
             assert all(line.split() in printed for line in shown), outcome.out
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda it: it.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
-    assert [it for it in targets if not (page.parent / it).exists()] == []

@@ -10,29 +10,59 @@ from tourproof.version import __version__
 
 if TYPE_CHECKING:
     from tourproof.errors import InputError, InternalError
-    from tourproof.hybrid.crosschecking import crosscheck
-    from tourproof.hybrid.describing import describe
+    from tourproof.hybrid.crosschecking import Crosscheck, MethodRun, crosscheck
+    from tourproof.hybrid.describing import Description, Reduced, describe
+    from tourproof.hybrid.explaining import Explanation
     from tourproof.hybrid.extending import build_model, solve_model
-    from tourproof.hybrid.result import Result
+    from tourproof.hybrid.result import Confirmation, Result
     from tourproof.hybrid.solving import solve
-    from tourproof.hybrid.verifying import verify
+    from tourproof.hybrid.verifying import Verification, verify
     from tourproof.instances.generator import generate
     from tourproof.instances.instance import Instance
+    from tourproof.instances.objective import Objective
     from tourproof.instances.reading import read
-    from tourproof.instances.writing import write
+    from tourproof.instances.writing import Losses, write
+    from tourproof.library.catalogue import Record
     from tourproof.library.fetching import fetch
+    from tourproof.models.cpsat.model import TourModel
     from tourproof.present.route_plots import plot
     from tourproof.present.saving import save
-    from tourproof.studies.audit import audit
-    from tourproof.studies.campaign import bench, read_campaign
+    from tourproof.studies.audit import Audit, audit
+    from tourproof.studies.audit.causes import Cause
+    from tourproof.studies.audit.judging import Finding
+    from tourproof.studies.campaign import Campaign, bench, read_campaign
+    from tourproof.studies.campaign.runs import RunRecord
+    from tourproof.studies.campaign.summary import SummaryRow
     from tourproof.validate.checking import check
-    from tourproof.validate.solutions import read_solution
+    from tourproof.validate.report import Report, Violation, Visit
+    from tourproof.validate.solutions import Solution, read_solution
 
 __all__ = [
+    "Audit",
+    "Campaign",
+    "Cause",
+    "Confirmation",
+    "Crosscheck",
+    "Description",
+    "Explanation",
+    "Finding",
     "InputError",
     "Instance",
     "InternalError",
+    "Losses",
+    "MethodRun",
+    "Objective",
+    "Record",
+    "Reduced",
+    "Report",
     "Result",
+    "RunRecord",
+    "Solution",
+    "SummaryRow",
+    "TourModel",
+    "Verification",
+    "Violation",
+    "Visit",
     "__version__",
     "audit",
     "bench",
@@ -55,23 +85,32 @@ __all__ = [
 
 _NAMES_BY_MODULE = {
     "errors": "InputError InternalError",
-    "studies.audit": "audit",
-    "studies.campaign": "bench read_campaign",
-    "hybrid.crosschecking": "crosscheck",
-    "hybrid.describing": "describe",
+    "hybrid.crosschecking": "Crosscheck MethodRun crosscheck",
+    "hybrid.describing": "Description Reduced describe",
+    "hybrid.explaining": "Explanation",
     "hybrid.extending": "build_model solve_model",
-    "library.fetching": "fetch",
-    "hybrid.result": "Result",
+    "hybrid.result": "Confirmation Result",
     "hybrid.solving": "solve",
-    "hybrid.verifying": "verify",
+    "hybrid.verifying": "Verification verify",
     "instances.generator": "generate",
     "instances.instance": "Instance",
+    "instances.objective": "Objective",
     "instances.reading": "read",
-    "instances.writing": "write",
+    "instances.writing": "Losses write",
+    "library.catalogue": "Record",
+    "library.fetching": "fetch",
+    "models.cpsat.model": "TourModel",
     "present.route_plots": "plot",
     "present.saving": "save",
+    "studies.audit": "Audit audit",
+    "studies.audit.causes": "Cause",
+    "studies.audit.judging": "Finding",
+    "studies.campaign": "Campaign bench read_campaign",
+    "studies.campaign.runs": "RunRecord",
+    "studies.campaign.summary": "SummaryRow",
     "validate.checking": "check",
-    "validate.solutions": "read_solution",
+    "validate.report": "Report Violation Visit",
+    "validate.solutions": "Solution read_solution",
 }
 
 if not TYPE_CHECKING:

@@ -133,7 +133,3 @@ print(*(it.__module__ for it in compile_watch.dispatchers if it.signatures))
 """
     loaded = python("-c", script).stdout
     assert "labelling" in loaded and "ruin_recreate" not in loaded
-
-
-def test_the_public_names_all_resolve():
-    assert all(getattr(tp, name) is not None for name in tp.__all__)

@@ -1,1 +1,1 @@
-"""The jobs that combine methods: solve, verify, crosscheck, audit and campaigns."""
+"""One solve, by one method or several, and what builds on it: verify and crosscheck."""

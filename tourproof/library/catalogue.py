@@ -19,7 +19,17 @@ CATALOGUE_FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Record:
-    """`value` is that of `routes`, replayed just now. `bound` is as recorded."""
+    """What the catalogue knows of one instance, under one objective and fleet.
+
+    Attributes:
+        names: The files that hold the instance, as set/file.
+        published: The best value in the literature.
+        source: Where that value is published.
+        value: The value of `routes`, replayed just now.
+        routes: The best routes that tourproof has found.
+        bound: The best bound, as recorded and not proved again.
+        proved_by: The method that proved it.
+    """
 
     names: list[str]
     published: Decimal | None
@@ -28,6 +38,14 @@ class Record:
     routes: list[list[int]]
     bound: Decimal | None
     proved_by: str | None
+
+    def __str__(self) -> str:
+        numbers = {"published": self.published, "value": self.value, "bound": self.bound}
+        known = (f"{name} {it:f}" for name, it in numbers.items() if it is not None)
+        return ", ".join([self.names[0], *known])
+
+    def __repr__(self) -> str:
+        return f"<Record {self}>"
 
 
 @cache

@@ -1,0 +1,53 @@
+site_name: tourproof
+site_dir: build/site
+# The site works offline, straight from its files.
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false
+
+strict: true
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+exclude_docs: |
+  *.py
+  __pycache__/
+hooks: [docs/site.py]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            heading_level: 1
+            merge_init_into_class: true
+            members_order: __all__
+            show_root_toc_entry: false
+            show_source: false
+
+nav:
+  - index.md
+  - Using it:
+      - own-stops.md
+      - verify.md
+      - warm-start.md
+      - audit.md
+      - campaigns.md
+  - Looking up:
+      - reference.md
+      - formats.md
+      - api.md
+      - glossary.md
+  - Evidence:
+      - proofs.md
+      - benchmarks.md
+      - papers.md
+      - findings.md
+  - Contributing:
+      - code.md
+      - extending.md
