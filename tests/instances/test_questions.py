@@ -230,3 +230,13 @@ def test_legacy_code_pages(file, encoding, names):
     assert "--encoding" in guessed.notes[-1] and "--encoding" not in told.notes[-1]
     with pytest.raises(tp.InputError, match="line 2: this is not text in utf-8"):
         tp.read(path, encoding="utf-8")
+
+
+def test_one_number_with_both_marks_settles_the_others(file):
+    instance = tp.read(file('id,x,y,close\n7.0,0,0,"9,000.5"\n8.0,"1,500",0,"2,000"\n'))
+    assert (instance.labels, tp.check(instance, [1]).value) == ((7, 8), 3000)
+
+
+def test_a_table_that_only_resembles_solomons_is_a_table(file):
+    text = "customer id,x,y,demand,ready,due,service\nD,0,0,0,0,,0\nA,3,4,1,0,9,0\n"
+    assert tp.read(file(text)).labels == ("D", "A")

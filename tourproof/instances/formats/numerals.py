@@ -33,6 +33,15 @@ def in_ascii(text: str) -> str:
     return text if text.isascii() else text.translate(_TO_ASCII)
 
 
+def decimal_mark_in(fields: Iterable[str]) -> str | None:
+    """What numbers with both marks, such as 2,400.5, say about all the others."""
+    both = filter(
+        None, (_CLEARLY_GROUPED.fullmatch(it) for it in fields if "," in it and "." in it)
+    )
+    marks = {"point" if match["mark"] == "," else "comma" for match in both}
+    return marks.pop() if len(marks) == 1 else None
+
+
 class Numerals:
     """Learns from the whole file whether `1,234` is a fraction, and refuses to guess.
 

@@ -49,10 +49,9 @@ def looks_like_solomon(lines: list[str]) -> bool:
 
 def has_only_solomons_columns(lines: list[str]) -> bool:
     """Otherwise a file with separators is better read as a stop table."""
-    headings = _headings(next(filter(_is_heading, lines)))
-    return sorted(headings) == sorted(_HEADINGS) and not any(
-        re.search(r"\d:\d\d", line) for line in lines[-1:]
-    )
+    heading = next(filter(_is_heading, lines))
+    is_his = "CUST NO" in " ".join(heading.upper().split()) and not re.search(r"\d:\d\d", lines[-1])
+    return is_his and sorted(_headings(heading)) == sorted(_HEADINGS)
 
 
 def read_solomon(source: Source, name: str, options: Options) -> Instance:

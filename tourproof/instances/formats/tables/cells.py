@@ -5,6 +5,7 @@ import datetime
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from tourproof.errors import InputError
 from tourproof.files import FORMULA_MARKS, FilePath
@@ -58,7 +59,7 @@ def cell_text(value: Any) -> str:
     if isinstance(value, float):
         # Spreadsheets show 15 digits; the rest is noise from their arithmetic.
         return f"{value:.15g}"
-    text = "" if value is None else " ".join(str(value).split())
+    text = "" if value is None else " ".join(normalize("NFC", str(value)).split())
     is_escaped = text.startswith("'") and text[1:].startswith(FORMULA_MARKS)
     return text[is_escaped:]
 

@@ -28,7 +28,7 @@ def read_labels(table: Table) -> list[Label]:
                 "several are not modelled; for a second visit, use another name, or add ids",
                 line=line,
             )
-    plain = list(dict.fromkeys(map(in_ascii, names)))
+    plain = list(dict.fromkeys(in_ascii(name).removesuffix(".0") for name in names))
     if len(plain) == len(names) and all(
         it.isascii() and it.isdigit() and it == str(int(it[:18])) for it in plain
     ):

@@ -58,6 +58,8 @@ def _stated_unit(table: Table) -> str | None:
 
 
 def _point(texts: tuple[str, ...], in_degrees: bool) -> Ticks:
+    if not all(texts):
+        raise InputError("expected a number, and the cell holds none")
     exact = [Fraction(parse_decimal(text)) for text in texts]
     for role, value, limit in zip(("longitude", "latitude"), exact, (360, 90), strict=True):
         if in_degrees and abs(value) > limit:

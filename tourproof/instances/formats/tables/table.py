@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from tourproof.errors import InputError, quoted
 from tourproof.instances.arguments import MOST_STOPS
-from tourproof.instances.formats.numerals import Numerals, in_ascii
+from tourproof.instances.formats.numerals import Numerals, decimal_mark_in, in_ascii
 from tourproof.instances.formats.options import Options
 from tourproof.instances.formats.solomon import is_end_marker
 from tourproof.instances.formats.source import finest, joined
@@ -65,7 +65,6 @@ class Table:
 
     def __init__(self, rows: Iterable[Cells], options: Options, delimiter: str = "") -> None:
         self.options, self.has_semicolons = options, delimiter == ";"
-        self.numerals = Numerals(options.decimal)
         self.depot = 0
         (self.header_line, titles), body = _header_and_body(rows, options)
         self.lines = [line for line, _ in body]
@@ -76,6 +75,8 @@ class Table:
         ]
         with on_line(self.header_line):
             self.columns, self.spare, self.notes = assign_roles(columns, options)
+        cells = (cell for role, it in self.columns.items() if role != "name" for cell in it.cells)
+        self.numerals = Numerals(options.decimal or decimal_mark_in(cells))
 
     def texts(self, role: str) -> list[str]:
         """A role's cells in plain characters, and empty where they say that there is nothing."""
@@ -96,6 +97,8 @@ class Table:
             for line, *cells in zip(self.lines, *columns, strict=True):
                 parsed.append((line, parse(*cells)))
         except InputError as error:
+            # Thousands that were taken for a fraction may be the real cause.
+            self.numerals.require_clear()
             raise InputError(f"{what}: {error.cause}", line=line) from None
         return parsed
 

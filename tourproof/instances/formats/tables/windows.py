@@ -205,7 +205,7 @@ def _require_within_reach(table: Table, windows: Ticks, pairs: list[tuple[End, E
             continue
         elif first + DAY < back < NEVER:
             meaning = "after midnight; count on from 24:00"
-        elif closing.may_be_pm and last < DAY // 4:
+        elif closing.may_be_pm and (last < DAY // 4 or 0 < first <= DAY // 6):
             meaning = "the afternoon; add AM or PM"
         else:
             continue
