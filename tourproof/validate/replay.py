@@ -7,6 +7,8 @@ from math import isqrt
 from operator import add, mul
 from typing import NamedTuple
 
+import numpy as np
+
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import NEVER
@@ -39,10 +41,11 @@ class Fault(NamedTuple):
 def replay(instance: Instance, objective: Objective, route: Sequence[int]) -> Replay:
     """Serve each stop as early as possible, late or not."""
     path = [0, *route, 0]
-    times = instance.times[path[:-1], path[1:]].tolist()
+    nodes = np.array(path)
+    times = instance.times[nodes[:-1], nodes[1:]].tolist()
     if not len(route) and objective is Objective.PRIZE:
         times = [instance.straight_to_end or 0]
-    cost = sum(instance.costs[path[:-1], path[1:]].tolist())
+    cost = sum(instance.costs[nodes[:-1], nodes[1:]].tolist())
     return _drive(instance, objective, path, times, cost, 1)
 
 
@@ -146,7 +149,9 @@ def faults_of(
             yield Fault("late", stop, late, driven.fineness * instance.scale)
     visits, stops = Counter(chain.from_iterable(routes)), set(range(1, instance.size))
     missing = set() if objective is Objective.PRIZE else stops - visits.keys()
-    repeated = {stop for stop, count in visits.items() if count > 1} & stops
+    repeated = (
+        {stop for stop in stops if visits[stop] > 1} if visits.total() > len(visits) else set()
+    )
     for stop in sorted(missing | repeated):
         yield Fault("repeated" if visits[stop] else "missing", stop, abs(visits[stop] - 1))
     for stop in sorted(visits.keys() - stops):

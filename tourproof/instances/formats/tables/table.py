@@ -22,6 +22,7 @@ Parsed = TypeVar("Parsed")
 
 _TITLE_ROWS = 30
 _MOST_HEADERS = 200
+_LETTER = re.compile(r"[^\W\deE]")
 
 
 def _count_roles(cells: list[str], options: Options) -> int:
@@ -35,7 +36,7 @@ def _count_roles(cells: list[str], options: Options) -> int:
 
 def delimiter_of(head: list[tuple[int, str]], options: Options) -> str | None:
     """The delimiter under which some line is a header, if there is one."""
-    worded = [line[:5000] for _, line in head if re.search(r"[^\W\deE]", line[:5000])]
+    worded = [line[:5000] for _, line in head if _LETTER.search(line, 0, 5000)]
     scores = {
         delimiter: max(
             (_count_roles(split_line(it, delimiter), options) for it in worded if delimiter in it),
