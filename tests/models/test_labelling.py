@@ -4,17 +4,12 @@ import numpy as np
 import pytest
 
 import tourproof as tp
+from tests.models.proofs import assert_proves, optimum_and_start
 from tests.oracle import Oracle, many, random_instance, run_alone
-from tourproof.core.incumbent import INFEASIBLE, Incumbent
+from tourproof.core.incumbent import Incumbent
 from tourproof.instances.objective import Objective
 from tourproof.models.labelling import passes, relaxation
 from tourproof.models.labelling.direct import try_directly
-
-
-def assert_proves(incumbent, optimum, seed):
-    assert (incumbent.value, incumbent.standing.closed) == (optimum, True), seed
-    ceiling = INFEASIBLE if optimum is None else optimum
-    assert all(bound is None or bound <= ceiling for _, _, bound in incumbent.history), seed
 
 
 @pytest.mark.parametrize("objective", ["travel", "makespan", "duration"])
@@ -22,12 +17,7 @@ def test_equals_brute_force_from_no_tour_and_from_a_poor_one(objective):
     outcomes = set()
     for seed in range(many(400 if objective == "duration" else 1200)):
         instance = random_instance(seed)
-        oracle = Oracle(instance)
-        ranked = sorted((oracle.value(tour, objective), tour) for tour in oracle.tours())
-        optimum = ranked[0][0] if ranked else None
-        # The runner-up leaves the least room, so it shows an error of one tick.
-        worse = [tour for value, tour in ranked if value > optimum]
-        start = [None, worse[:1], worse[-1:]][seed % 3] or None
+        optimum, start = optimum_and_start(instance, objective, seed)
         assert_proves(run_alone("labelling", instance, objective, start, seed // 3), optimum, seed)
         outcomes.add(optimum is None)
     assert outcomes == {True, False}

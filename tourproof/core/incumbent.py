@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from tourproof.core.clock import now
 from tourproof.core.contradiction import NO_TOUR, contradiction
@@ -15,6 +15,8 @@ from tourproof.validate.replay import value_and_cost
 
 INFEASIBLE = 1 << 62
 """The bound of an instance that is proved to have no tour."""
+
+Shared = TypeVar("Shared")
 
 Steps = Iterator[None]
 """A method at work. It pauses after each short slice, and its caller decides whether to go on."""
@@ -57,6 +59,7 @@ class Incumbent:
         """The last reason that was given to `give_up`."""
         self.reasons_to_give_up: dict[str, str] = {}
         """The last reason of each method that gave up."""
+        self._shared: dict[type, Any] = {}
         self._instance, self._objective, self._on_change = instance, objective, on_change
         self._lock = threading.Lock()
 
@@ -90,6 +93,13 @@ class Incumbent:
         with self._lock:
             self.gave_up = reason
             self.reasons_to_give_up = {**self.reasons_to_give_up, method: reason}
+
+    def shared(self, kind: type[Shared]) -> Shared:
+        """The run's one object of a kind, in which provers on several cores pool their work."""
+        with self._lock:
+            if kind not in self._shared:
+                self._shared[kind] = kind()
+            return cast(Shared, self._shared[kind])
 
     def in_units(self, ticks: int | None) -> Decimal | None:
         if ticks is None or ticks == INFEASIBLE:

@@ -123,6 +123,12 @@ METHODS = {
             uses_ortools=True,
         ),
         Method("routing", Kind.MODEL, _ROUTING, features=_WITH_FLEET, uses_ortools=True),
+        Method(
+            "branch-and-cut",
+            Kind.MODEL,
+            _at("models.cuts", TRAVEL, MAKESPAN, DURATION),
+            proves=True,
+        ),
         Method("labelling", Kind.MODEL, _LABELLING, proves=True),
     )
 }

@@ -20,6 +20,8 @@ BYTES_PER_PAIR = 64
 _FAR = 1 << 61
 # Around a short cycle windows can creep by a tick a round. Stopping early is always sound.
 _MOST_ROUNDS = 50
+# Shortest paths and the rule for arcs take cubic time, which is seconds beyond this many stops.
+LARGEST_FOR_PATHS = 500
 
 
 class Reduction(NamedTuple):
@@ -28,6 +30,7 @@ class Reduction(NamedTuple):
     times: IntArray
     costs: IntArray
     shortest: IntArray
+    """No path takes less."""
     opens: IntArray
     closes: IntArray
     precedes: NDArray[np.bool_]
@@ -41,6 +44,8 @@ def reduce(
     network: Network, deadline: int | None = None
 ) -> Generator[None, None, Reduction | None]:
     """Reduce to a fixed point, for tours back by `deadline`. None proves that there is no tour."""
+    if len(network.opens) > LARGEST_FOR_PATHS:
+        return (yield from _reduce_roughly(network, deadline))
     shortest = yield from shortest_paths(network.times)
     return (yield from reduce_along(network, shortest, deadline))
 
@@ -75,6 +80,36 @@ def reduce_lightly(network: Network) -> Reduction:
     return reduction
 
 
+def _reduce_roughly(
+    network: Network, deadline: int | None
+) -> Generator[None, None, Reduction | None]:
+    """In quadratic time. A detour takes at least the quickest way out plus the quickest way in."""
+    reduction = _unreduced(network, split_depot(network.times), deadline)
+    times, shortest, opens, closes = (
+        getattr(reduction, name) for name in ("times", "shortest", "opens", "closes")
+    )
+    yield
+    is_arc = reduction.usable & ~reduction.precedes.T
+    is_arc[0, -1] = False
+    way_out, way_in = (times.min(axis, where=is_arc, initial=_FAR) for axis in (1, 0))
+    np.minimum(shortest, way_out[:, None] + way_in, out=shortest)
+    yield
+    reduction.precedes[:] |= (opens + shortest.T > closes[:, None]) & reduction.usable
+    yield
+    # No arc can pass over a stop that opens after its origin closes, and closes before its target
+    # opens.
+    by_opening = np.argsort(opens)
+    first_closing = np.append(np.minimum.accumulate(closes[by_opening][::-1])[::-1], _FAR)
+    passed_over = first_closing[np.searchsorted(opens[by_opening], closes, side="right")]
+    is_arc &= ~reduction.precedes.T & (opens <= passed_over[:, None])
+    reduction.usable[:] = is_arc & (opens[:, None] + times <= closes)
+    yield
+    is_linked = (
+        reduction.usable[:-1].any(axis=1).all() and reduction.usable[:, 1:].any(axis=0).all()
+    )
+    return reduction if is_linked else None
+
+
 def reduce_optional(network: Network) -> Reduction:
     """The same where stops may be left out, so that none precedes another.
 
@@ -106,7 +141,7 @@ def _unreduced(network: Network, shortest: IntArray, deadline: int | None) -> Re
         closes=closes,
         precedes=precedes,
         usable=~np.eye(end + 1, dtype=np.bool_),
-        earliest_departure=np.zeros_like(times),
+        earliest_departure=np.full_like(times, -_FAR),
         latest_departure=np.full_like(times, _FAR),
     )
 
@@ -122,7 +157,7 @@ def _tighten(reduction: Reduction, first: int, end: int) -> bool:
     opens, closes, size = reduction.opens, reduction.closes, len(reduction.opens)
     for node in range(first, end):
         _find_successors(reduction, node)
-        soonest_arrival, soonest_departure, last_departure = _FAR, _FAR, -1
+        soonest_arrival, soonest_departure, last_departure = _FAR, _FAR, -_FAR
         for other in range(size):
             if reduction.usable[node, other]:
                 reduction.usable[node, other] = _narrow_arc(reduction, node, other)

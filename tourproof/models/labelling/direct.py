@@ -14,19 +14,11 @@ from tourproof.core.network import network_of
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import LARGEST, IntArray
-from tourproof.models.labelling.closing import (
-    CURSOR,
-    STATE,
-    Guide,
-    Layer,
-    Scratch,
-    expand,
-    link_groups,
-)
 from tourproof.models.labelling.completions import COMPLETION, Completions
-from tourproof.models.labelling.graph import Graph, Memories, arcs_of, graph_of
+from tourproof.models.labelling.graph import UNREACHED, Graph, Memories, arcs_of, graph_of
+from tourproof.models.labelling.layers import CURSOR, STATE, Layer, Scratch, link_groups
 from tourproof.models.labelling.passes import NAME
-from tourproof.models.labelling.relaxation import UNREACHED
+from tourproof.models.labelling.relaxed_guide import RelaxedGuide, expand
 from tourproof.models.labelling.rules import Rules, rules_of
 from tourproof.models.reduction import reduce_lightly
 
@@ -54,7 +46,7 @@ def try_directly(instance: Instance, objective: Objective, incumbent: Incumbent)
     count = _all_layers(
         graph,
         rules,
-        Guide(free, zeros, memories, 2 * LARGEST, 0),
+        RelaxedGuide(free, zeros, memories, 2 * LARGEST, 0),
         scratch,
         states,
         sets,
@@ -83,7 +75,7 @@ def try_directly(instance: Instance, objective: Objective, incumbent: Incumbent)
 def _all_layers(
     graph: Graph,
     rules: Rules,
-    guide: Guide,
+    guide: RelaxedGuide,
     scratch: Scratch,
     states: NDArray[Any],
     sets: IntArray,
@@ -97,7 +89,7 @@ def _all_layers(
     for depth in range(1, len(begins) - 1):
         cursor.done = cursor.count = 0
         room = states[begins[depth] : begins[depth] + sets.shape[1]]
-        if expand(graph, rules, guide, layer, scratch, room, LARGEST):
+        if expand(guide, graph, rules, layer, scratch, room, LARGEST):
             return _TOO_WIDE
         if cursor.count == 0:
             return 0

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from tourproof.instances.ticks import IntArray
 from tourproof.models.reduction import Reduction
 
+UNREACHED = 1 << 62
 MEMORY_SLOTS = 16
 FORBIDDEN = 1 << MEMORY_SLOTS
 

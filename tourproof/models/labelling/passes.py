@@ -8,17 +8,24 @@ import numpy as np
 
 from tourproof.core.incumbent import Incumbent
 from tourproof.instances.ticks import IntArray
-from tourproof.models.labelling.closing import Closure, Guide, close, widest
 from tourproof.models.labelling.completions import Completions, completions_of
-from tourproof.models.labelling.graph import MEMORY_SLOTS, Arcs, Graph, Memories, graph_of
-from tourproof.models.labelling.relaxation import (
+from tourproof.models.labelling.exact import Outcome, exact_pass, widest
+from tourproof.models.labelling.graph import (
+    MEMORY_SLOTS,
     UNREACHED,
+    Arcs,
+    Graph,
+    Memories,
+    graph_of,
+)
+from tourproof.models.labelling.relaxation import (
     Pass,
     Pruning,
     Relaxation,
     TooLargeError,
     cheapest_path,
 )
+from tourproof.models.labelling.relaxed_guide import RelaxedGuide
 from tourproof.models.labelling.rules import Rules
 from tourproof.models.reduction import BYTES_PER_PAIR, Reduction
 
@@ -116,13 +123,13 @@ class Passes(ABC):
 
     def search(
         self, multipliers: IntArray, backward: bool, opposite: Completions, rules: Rules, width: int
-    ) -> Generator[None, None, Closure]:
+    ) -> Generator[None, None, Outcome]:
         """An exact pass, or a beam if it does not fit. Offers the tour that it finds."""
-        guide = Guide(opposite, multipliers, self.memories, self.limit, self.time_weight)
+        guide = RelaxedGuide(opposite, multipliers, self.memories, self.limit, self.time_weight)
         width = min(width, self.widest)
         beam_width = max(16, min(width // 16, 20_000))
         graph = self.graph(backward)
-        closure = yield from close(graph, rules, guide, width, beam_width, self.memory // 2)
+        closure = yield from exact_pass(graph, rules, guide, width, beam_width, self.memory // 2)
         if closure.path is not None:
             self.incumbent.offer([closure.path[::-1] if backward else closure.path], NAME)
         return closure

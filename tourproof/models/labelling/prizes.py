@@ -15,10 +15,10 @@ import numpy as np
 from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.network import Network
 from tourproof.instances.ticks import LARGEST, IntArray
-from tourproof.models.labelling.graph import arcs_of
+from tourproof.models.labelling.graph import UNREACHED, arcs_of
 from tourproof.models.labelling.multipliers import Ascent, Cycles
 from tourproof.models.labelling.passes import NAME, Passes
-from tourproof.models.labelling.relaxation import UNREACHED, TooLargeError
+from tourproof.models.labelling.relaxation import TooLargeError
 from tourproof.models.labelling.rules import no_rules
 from tourproof.models.reduction import reduce_optional
 

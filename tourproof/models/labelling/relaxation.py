@@ -23,9 +23,8 @@ from tourproof.models.labelling.completions import (
     Completions,
     cheapest_completion,
 )
-from tourproof.models.labelling.graph import FORBIDDEN, MEMORY_SLOTS, Graph
+from tourproof.models.labelling.graph import FORBIDDEN, MEMORY_SLOTS, UNREACHED, Graph
 
-UNREACHED = 1 << 62
 # Two label costs and all multipliers add up within int64.
 _LARGEST_COST = 1 << 61
 _BUCKETS_PER_NODE = 512

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined
 from tourproof.instances.ticks import IntArray
-from tourproof.models.labelling.relaxation import UNREACHED
+from tourproof.models.labelling.graph import UNREACHED
 from tourproof.models.reduction import Reduction
 
 

@@ -15,13 +15,13 @@ from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import LARGEST, IntArray
 from tourproof.models.labelling.assignment import assignment_multipliers
 from tourproof.models.labelling.completions import Completions
-from tourproof.models.labelling.graph import arcs_of
+from tourproof.models.labelling.graph import UNREACHED, arcs_of
 from tourproof.models.labelling.multipliers import Ascent, Cycles
 from tourproof.models.labelling.passes import NAME, Passes
-from tourproof.models.labelling.relaxation import UNREACHED, TooLargeError
+from tourproof.models.labelling.relaxation import TooLargeError
 from tourproof.models.labelling.rules import rules_of
-from tourproof.models.labelling.twins import order_twins
 from tourproof.models.reduction import reduce
+from tourproof.models.twins import order_twins
 
 # Multipliers are integers, so the dearest arc is scaled up to about this.
 _RESOLUTION = 1 << 16

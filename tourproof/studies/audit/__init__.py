@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,6 @@ from tourproof.hybrid.limits import Limits, seconds_of, whole_number
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT, Rounding
 from tourproof.studies.audit.claims import SHIPPED_CLAIMS, Statement, read_statements
-from tourproof.studies.audit.conventions import restored, service_left_out
 from tourproof.studies.audit.evidence import Inquiry, Problem, inquire
 from tourproof.studies.audit.judging import Case, Finding, finding_for, unmatched
 from tourproof.studies.audit.matching import Matcher
@@ -28,31 +26,15 @@ from tourproof.validate.verdicts import VERDICTS
 
 @dataclass(frozen=True)
 class Audit:
-    """The verdicts on a list of claims.
-
-    Attributes:
-        claims: A finding for each claim, in their order.
-        interrupted: Whether Ctrl-C ended the solves early, so that more may be undecided.
-    """
-
     claims: list[Finding]
     interrupted: bool = False
 
     @property
     def totals(self) -> dict[str, int]:
-        """How many claims have each verdict."""
         counts = Counter(finding.verdict for finding in self.claims)
         return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
 
-    def __str__(self) -> str:
-        counts = (f"{count} {verdict}" for verdict, count in self.totals.items())
-        return ", ".join([f"{len(self.claims)} claims", *counts])
-
-    def __repr__(self) -> str:
-        return f"<Audit: {self}>"
-
     def as_dict(self) -> dict[str, object]:
-        """The keys of `--json`."""
         claims = [asdict(replace(finding, report=None)) for finding in self.claims]
         for claim in claims:
             del claim["report"]
@@ -169,19 +151,17 @@ def _case_for(
     if statement.rounding == EXACT and not first.euclidean:
         statement = replace(statement, rounding=None)
     case = Case(statement, [problem_of(file) for file in files], number)
-    if statement.convention:
-        case.left_out = service_left_out(case.problems)
-        case.claim = number and restored(number, case.left_out)
     if solution is not None:
         problem, exact = case.problems[0], statement.rounding == EXACT
-        bare = replace(solution, value=None)
-        replay = partial(
-            check, problem.instance, bare, objective=objective, vehicles=vehicles, exact=exact
+        bare, claimed = replace(solution, value=None), number and number.printed
+        case.report = check(
+            problem.instance,
+            bare,
+            objective=objective,
+            vehicles=vehicles,
+            claimed=claimed,
+            exact=exact,
         )
-        case.report = replay(claimed=number and number.printed + case.left_out)
-        # The sum may have more digits than were printed, and so claim too much.
-        if case.left_out and case.claim and case.claim.matches(case.report.value):
-            case.report = replay()
         if case.report.feasible and not exact:
             problem.learn_solution(case.report.value, case.report.routes)
     return case

@@ -1,0 +1,84 @@
+"""Branch and cut on the period graph, for loose windows and for none.
+
+docs/proofs.md gives the argument in full. `bound.py` holds the arithmetic on which it rests.
+"""
+
+import time
+from itertools import permutations
+
+from tourproof.core.budget import Budget
+from tourproof.core.incumbent import INFEASIBLE, Incumbent, Steps
+from tourproof.core.settings import NoSettings as Settings
+from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
+from tourproof.models.cuts.ledger import NAME, Ledger
+from tourproof.models.cuts.problem import problem_of
+from tourproof.models.cuts.programme import Programme
+from tourproof.models.cuts.tree import Branch, Tree
+from tourproof.models.cuts.worker import Worker
+from tourproof.models.giving_up import GiveUpError, giving_up
+from tourproof.validate.replay import value_and_cost
+
+__all__ = ["Settings", "run"]
+
+# For the reduction, and for a graph with one period.
+_BYTES_PER_PAIR = 200
+# Up to this many copies of each stop, the simplex method is the quicker from the start.
+_FEW_COPIES = 2.5
+_IDLE_SECONDS = 0.001
+
+
+def run(
+    instance: Instance,
+    objective: Objective,
+    budget: Budget,
+    seed: int,
+    incumbent: Incumbent,
+    settings: Settings,
+) -> Steps:
+    """Runs that share an incumbent share a tree. The first builds it."""
+    tree, worker = incumbent.shared(Tree), None
+    with giving_up(incumbent, NAME):
+        while not incumbent.standing.closed:
+            if tree.footprint > budget.memory // 2:
+                raise GiveUpError("memory")
+            if tree.unplanted.acquire(blocking=False):
+                try:
+                    yield from _plant(instance, objective, budget, incumbent, tree)
+                except BaseException:
+                    tree.unplanted.release()
+                    raise
+            elif (branch := tree.take()) is None:
+                time.sleep(_IDLE_SECONDS)
+            else:
+                ledger = Ledger(instance, objective, incumbent, branch.programme.problem)
+                # A branch that is not settled goes back, for another core.
+                left = [branch]
+                try:
+                    worker = worker or Worker(ledger, budget.memory // 2)
+                    left = yield from worker.settle(branch)
+                finally:
+                    tree.replace(branch, left)
+                ledger.report()
+            yield
+
+
+def _plant(
+    instance: Instance, objective: Objective, budget: Budget, incumbent: Incumbent, tree: Tree
+) -> Steps:
+    problem = None
+    if _BYTES_PER_PAIR * instance.size**2 > budget.memory:
+        raise GiveUpError("memory")
+    if instance.size > 3:
+        problem = yield from problem_of(instance, objective, incumbent.value)
+    else:
+        # Too few positions for the inequalities on edges, and at most two tours.
+        for route in permutations(range(1, instance.size)):
+            if value_and_cost(instance, objective, [route]) is not None:
+                incumbent.offer([route], NAME)
+    if problem is None:
+        incumbent.prove(INFEASIBLE if incumbent.value is None else incumbent.value, NAME)
+        return
+    has_few_copies = problem.graph.copies <= _FEW_COPIES * problem.graph.size
+    root = Branch(Programme(problem, incumbent.standing.route), is_exact=has_few_copies)
+    tree.replace(None, [root])
