@@ -26,15 +26,31 @@ from tourproof.validate.verdicts import VERDICTS
 
 @dataclass(frozen=True)
 class Audit:
+    """The verdicts on a list of claims.
+
+    Attributes:
+        claims: A finding for each claim, in their order.
+        interrupted: Whether Ctrl-C ended the solves early, so that more may be undecided.
+    """
+
     claims: list[Finding]
     interrupted: bool = False
 
     @property
     def totals(self) -> dict[str, int]:
+        """How many claims have each verdict."""
         counts = Counter(finding.verdict for finding in self.claims)
         return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
 
+    def __str__(self) -> str:
+        counts = (f"{count} {verdict}" for verdict, count in self.totals.items())
+        return ", ".join([f"{len(self.claims)} claims", *counts])
+
+    def __repr__(self) -> str:
+        return f"<Audit: {self}>"
+
     def as_dict(self) -> dict[str, object]:
+        """The keys of `--json`."""
         claims = [asdict(replace(finding, report=None)) for finding in self.claims]
         for claim in claims:
             del claim["report"]

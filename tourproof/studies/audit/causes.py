@@ -24,10 +24,22 @@ _LEAST_DECIMALS_FOR_A_GUESS = 2
 
 @dataclass(frozen=True)
 class Cause:
-    """`kind` is service, rounding, objective, return, numbering, reversed, scale or omitted."""
+    """A mistake that would explain a claim's number.
+
+    Attributes:
+        kind: "service", "rounding", "objective", "return", "numbering", "reversed", "scale" or
+            "omitted".
+        text: The explanation in words.
+    """
 
     kind: str
     text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"<Cause: {self.kind}>"
 
 
 @dataclass(frozen=True)

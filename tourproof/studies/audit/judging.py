@@ -30,13 +30,27 @@ MAYBE_TRANSCRIPTION = "maybe-transcription"
 
 @dataclass(frozen=True)
 class Finding:
-    """A claim and its verdict. `value` and `bound` are the best known, or their means for a class.
+    """A claim, its verdict, and the evidence.
 
     Attributes:
+        instance: The instance or class, as the claim names it.
+        claimed: The number that is claimed, if there is one.
+        verdict: Such as "optimal", "improved" or "impossible".
+        explanation: The reason, in words.
         kind: "solution", "value", "bound" or "mean".
+        origin: The file and line that state the claim.
+        source: Where it was published, if the claim says.
+        objective: The objective under which it was judged.
+        vehicles: The size of the fleet.
+        files: The instance files that it was matched to.
+        rounding: How their distances were rounded, if they were.
         replayed: The value of the claim's own routes.
+        value: The best value known, or the mean of those of a class.
+        bound: The best bound known, or the mean of those of a class.
         routes: The best routes known, as evidence.
         flags: "rounding-dependent" and "maybe-transcription".
+        causes: Mistakes that would explain a mismatch.
+        report: The replay of the claim's own routes.
     """
 
     instance: str
