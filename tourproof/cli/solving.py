@@ -12,7 +12,7 @@ from tourproof.cli.running import show, status_of, time_left
 
 _METHODS = (
     "auto, search, ruin-recreate, gvns, beam-aco, sa-tabu, insertion, acs, "
-    "cpsat, routing or labelling."
+    "cpsat, routing, labelling or branch-and-cut."
 )
 
 

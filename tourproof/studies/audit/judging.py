@@ -72,6 +72,16 @@ class Finding:
     flags: list[str] = field(default_factory=list)
     report: Report | None = field(default=None, repr=False)
 
+    def __str__(self) -> str:
+        return f"{self._headline()}. {self.explanation}"
+
+    def __repr__(self) -> str:
+        return f"<Finding {self._headline()}>"
+
+    def _headline(self) -> str:
+        claimed = "" if self.claimed is None else f", claimed {self.claimed:f}"
+        return f"{self.instance}{claimed}: {self.verdict}"
+
 
 @dataclass
 class Case:
