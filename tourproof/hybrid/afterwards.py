@@ -51,7 +51,8 @@ def second_proof(run: Run) -> Confirmation:
     ]
     if not methods:
         return Confirmation(False, None, f"no second method proves {run.objective} here")
-    # OR-Tools shares least with our own provers. After a mere simple bound, ours are quicker.
+    # OR-Tools shares least with our own provers. Otherwise labelling goes first, as the quickest.
+    methods.sort(key=lambda method: method.name != "labelling")
     methods.sort(key=lambda method: method.uses_ortools != (first.prover in METHODS))
     reasons: list[str] = []
     for index, method in enumerate(methods):
