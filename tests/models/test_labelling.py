@@ -5,25 +5,44 @@ import pytest
 
 import tourproof as tp
 from tests.models.proofs import assert_proves, optimum_and_start
-from tests.oracle import Oracle, many, random_instance, run_alone
+from tests.oracle import Oracle, extreme_instance, many, random_instance, run_alone
+from tourproof.core.budget import Budget
 from tourproof.core.incumbent import Incumbent
+from tourproof.hybrid.methods import FLEET_BOUND, METHODS
 from tourproof.instances.objective import Objective
-from tourproof.models.labelling import passes, relaxation
+from tourproof.instances.ticks import Ticks
+from tourproof.models import labelling, reduction
+from tourproof.models.labelling import passes, relaxation, travel
 from tourproof.models.labelling.direct import try_directly
+from tourproof.models.memory_pool import MemoryPool
+
+TOURS = ["travel", "makespan", "duration", "weighted-wait"]
 
 
-@pytest.mark.parametrize("objective", ["travel", "makespan", "duration"])
+def drawn(seed, *sizes, **kinds):
+    """Some are extreme, and some weigh every wait like time on the road."""
+    instance = (extreme_instance if seed % 5 < 2 else random_instance)(seed, *sizes, **kinds)
+    if seed % 7 < 3:
+        return instance.replaced(wait_weights=Ticks(np.ones(instance.size, np.int64), 0))
+    return instance
+
+
+def label(instance, objective, start=None, seed=0):
+    return run_alone("labelling", instance, objective, start, settings={"backward": seed % 2})
+
+
+@pytest.mark.parametrize("objective", TOURS)
 def test_equals_brute_force_from_no_tour_and_from_a_poor_one(objective):
     outcomes = set()
-    for seed in range(many(400 if objective == "duration" else 1200)):
-        instance = random_instance(seed)
+    for seed in range(many(1000 if objective in TOURS[:2] else 500)):
+        instance = drawn(seed)
         optimum, start = optimum_and_start(instance, objective, seed)
-        assert_proves(run_alone("labelling", instance, objective, start, seed // 3), optimum, seed)
+        assert_proves(label(instance, objective, start, seed), optimum, seed)
         outcomes.add(optimum is None)
     assert outcomes == {True, False}
 
 
-@pytest.mark.parametrize("objective", ["travel", "makespan", "prize"])
+@pytest.mark.parametrize("objective", [*TOURS, "prize"])
 def test_stays_exact_with_coarse_buckets_and_beams_that_drop_labels(objective, monkeypatch):
     """Tiny instances fit any width, so the narrow paths must be forced."""
     search, widths = passes.Passes.search, []
@@ -35,32 +54,66 @@ def test_stays_exact_with_coarse_buckets_and_beams_that_drop_labels(objective, m
     monkeypatch.setattr(passes.Passes, "search", narrow)
     monkeypatch.setattr(passes, "_FIRST_SLOTS", 0)
     monkeypatch.setattr(relaxation, "_BUCKETS_PER_NODE", 1)
-    for seed in range(many(250)):
+    for seed in range(many(150)):
         widths.clear()
-        instance = random_instance(seed, 5, 7, prizes=objective == "prize")
+        instance = drawn(seed, 5, 7, prizes=objective == "prize")
         oracle = Oracle(instance)
         optimum = -oracle.best_prize(1) if objective == "prize" else oracle.optimum(objective)
-        assert_proves(run_alone("labelling", instance, objective, seed=seed), optimum, seed)
+        assert_proves(label(instance, objective, seed=seed), optimum, seed)
 
 
-@pytest.mark.parametrize("objective", ["travel", "makespan"])
+@pytest.mark.parametrize("objective", TOURS)
+def test_provers_that_share_an_incumbent_stay_exact(objective):
+    """They take steps in a random order, so each meets what the others have removed or split."""
+    objective = Objective(objective)
+    for seed in range(many(120)):
+        instance, draw = drawn(seed, 5, 7), random.Random(seed)
+        optimum, start = optimum_and_start(instance, objective, seed)
+        incumbent = Incumbent(instance, objective)
+        if start is not None:
+            incumbent.offer(start, "test")
+        provers = [("labelling", labelling.Settings(it)) for it in (False, True)]
+        provers += [("branch-and-cut", None)] * (seed % 2 and objective in TOURS[:2])
+        runs = [
+            METHODS[name].start(instance, objective, Budget(), 0, incumbent, settings)
+            for name, settings in provers
+        ]
+        while runs:
+            if next(run := draw.choice(runs), "ended") == "ended":
+                runs.remove(run)
+        assert_proves(incumbent, optimum, seed)
+        with incumbent.shared(MemoryPool).share(100) as resize:
+            assert resize(100) == 100, "all memory was given back"
+
+
+@pytest.mark.parametrize("objective", TOURS)
+def test_equals_brute_force_with_the_reduction_for_large_instances(objective, monkeypatch):
+    monkeypatch.setattr(reduction, "LARGEST_FOR_PATHS", 1)
+    for seed in range(many(200)):
+        instance = drawn(seed, 1, 6)
+        optimum, start = optimum_and_start(instance, objective, seed)
+        assert_proves(label(instance, objective, start, seed), optimum, seed)
+
+
+@pytest.mark.parametrize("objective", ["travel", "makespan", "weighted-wait"])
 def test_the_direct_pass_equals_brute_force_and_the_full_proof(objective):
     settled = 0
-    for seed in range(many(700)):
-        instance = random_instance(seed) if seed % 10 else random_instance(seed, 12, 25)
+    for seed in range(many(600)):
+        is_tiny = seed % 11 > 0
+        instance = drawn(seed) if is_tiny else drawn(seed, 12, 25)
         incumbent = Incumbent(instance, Objective(objective))
         try_directly(instance, Objective(objective), incumbent)
-        if seed % 10:
+        if is_tiny:
             assert_proves(incumbent, Oracle(instance).optimum(objective), seed)
         elif incumbent.history:
-            assert_proves(incumbent, run_alone("labelling", instance, objective).value, seed)
+            assert_proves(incumbent, label(instance, objective).value, seed)
             settled += 1
     assert settled > many(10)
 
 
 def test_prize_equals_brute_force():
     for seed in range(many(500)):
-        instance = random_instance(seed, most=6, prizes=True)
+        instance = drawn(seed, most=6, prizes=True)
         assert_proves(
             run_alone("labelling", instance, "prize"), -Oracle(instance).best_prize(1), seed
         )
@@ -69,18 +122,21 @@ def test_prize_equals_brute_force():
 def test_the_bound_for_a_fleet_is_never_below_its_best_prize():
     tight = 0
     for seed in range(many(40)):
-        instance = random_instance(seed, 2, 6, prizes=True).with_vehicles(2 + seed % 2)
+        instance = drawn(seed, 2, 6, prizes=True).with_vehicles(2 + seed % 2)
         best = Oracle(instance).best_prize(instance.vehicles)
-        bound = -run_alone("labelling", instance, "prize").standing.bound
+        incumbent = Incumbent(instance, Objective.PRIZE)
+        list(FLEET_BOUND.start(instance, Objective.PRIZE, Budget(), 0, incumbent))
+        bound = -incumbent.standing.bound
         assert bound >= best, seed
         tight += bound == best
     assert tight > many(40) / 2
 
 
-@pytest.mark.parametrize("objective", ["travel", "makespan", "duration"])
-def test_equals_cpsat_on_12_to_25_stops(objective):
-    for seed in range(many(30 if objective == "duration" else 110)):
-        instance = random_instance(seed, 12, 25)
+@pytest.mark.parametrize("objective", TOURS)
+def test_equals_cpsat_beyond_the_reach_of_brute_force(objective):
+    for seed in range(many(100 if objective in TOURS[:2] else 25)):
+        # CP-SAT is slow to bound waits.
+        instance = drawn(seed, 8, 10) if objective == TOURS[3] else random_instance(seed, 12, 25)
         first, second = (
             run_alone(method, instance, objective) for method in ("labelling", "cpsat")
         )
@@ -137,3 +193,23 @@ def test_numbers_near_the_limit_of_int64_stay_exact():
                 Oracle(instance).optimum(objective),
                 seed,
             )
+
+
+def test_a_share_of_memory_gets_what_the_others_have_left():
+    pool = MemoryPool()
+    with pool.share(100) as first:
+        with pool.share(100) as second:
+            assert [first(70), second(50), first(80), first(10), second(50)] == [70, 30, 70, 10, 50]
+        assert first(200) == 100
+
+
+def test_costs_that_leave_64_bits_are_reported_as_an_overflow(monkeypatch):
+    def far_too_large(arcs, size):
+        yield
+        return np.full(size, 2**59 // size)
+
+    monkeypatch.setattr(travel, "assignment_multipliers", far_too_large)
+    monkeypatch.setattr(passes, "_FIRST_SLOTS", 0)
+    # Paths can circle all day, and collect a multiplier at each step.
+    instance = tp.Instance(np.ones((5, 5), int), [(0, None)] * 4 + [(500, None)])
+    assert label(instance, "travel").reasons_to_give_up == {"labelling": "overflow"}

@@ -1,13 +1,15 @@
 from itertools import combinations, pairwise
+from unittest.mock import patch
 
+import pytest
 from hypothesis import given, settings
 
 import tourproof as tp
-from tests.oracle import SEEDS, Oracle, many, random_instance
+from tests.oracle import SEEDS, Oracle, extreme_instance, many, random_instance
 from tourproof.core.budget import finished
 from tourproof.core.network import network_of
 from tourproof.instances.objective import Objective
-from tourproof.models.reduction import reduce
+from tourproof.models.reduction import LARGEST_FOR_PATHS, reduce
 from tourproof.models.simple_bounds import simple_bound
 
 
@@ -15,12 +17,15 @@ def reduced(instance):
     return finished(reduce(network_of(instance, Objective.TRAVEL)))
 
 
+@pytest.mark.parametrize("largest_for_paths", [LARGEST_FOR_PATHS, 1])
 @given(SEEDS)
 @settings(max_examples=many(400))
-def test_keeps_every_feasible_tour_with_its_schedule(seed):
+def test_keeps_every_feasible_tour_with_its_schedule(largest_for_paths, seed):
     """The same starts give the same value, for every objective."""
-    instance = random_instance(seed, most=6)
-    oracle, reduction = Oracle(instance), reduced(instance)
+    draw = extreme_instance if seed % 2 else random_instance
+    instance = draw(seed, most=6)
+    with patch("tourproof.models.reduction.LARGEST_FOR_PATHS", largest_for_paths):
+        oracle, reduction = Oracle(instance), reduced(instance)
     for tour in oracle.tours():
         assert reduction is not None
         path = [0, *tour, instance.size]
@@ -33,6 +38,10 @@ def test_keeps_every_feasible_tour_with_its_schedule(seed):
             for arc, start in zip(pairwise(path), starts, strict=False):
                 assert reduction.usable[arc]
                 assert reduction.earliest_departure[arc] <= start <= reduction.latest_departure[arc]
+            for (first, leaves), (second, arrives) in combinations(
+                zip(path, starts, strict=True), 2
+            ):
+                assert leaves + reduction.shortest[first, second] <= arrives
         assert not any(
             reduction.precedes[later, earlier] for earlier, later in combinations(path, 2)
         )

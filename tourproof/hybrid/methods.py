@@ -99,7 +99,7 @@ def _at(module: str, *objectives: Objective) -> dict[Objective, str]:
 _RUIN_RECREATE = _at("heuristics.ruin_recreate.tours", *_TOURS)
 _RUIN_RECREATE |= _at("heuristics.ruin_recreate.prizes", PRIZE)
 _ACS = _at("heuristics.acs.tours", TRAVEL, WEIGHTED_WAIT) | _at("heuristics.acs.prizes", PRIZE)
-_LABELLING = _at("models.labelling", TRAVEL, MAKESPAN, DURATION, PRIZE)
+_LABELLING = _at("models.labelling", *Objective)
 _ROUTING = _at("models.routing", TRAVEL, MAKESPAN, DURATION, PRIZE)
 _WITH_FLEET = frozenset({Feature.FORBIDDEN_ARCS, Feature.FLEET})
 

@@ -115,7 +115,8 @@ def _proving(run: Run, lane: int, provers: int, search: Steps) -> Steps:
     can_label = labelling.supports(run.instance, run.objective)
     # Only tours offer a second course for labelling, from the other end.
     labels = can_label and (lane == 0 or run.objective is not Objective.PRIZE)
-    passes = run.steps(labelling, lane, memory=memory) if labels else iter(())
+    course = labelling.settings(run.objective, {"backward": lane == 1}) if labels else None
+    passes = run.steps(labelling, lane, course) if labels else iter(())
     own: Iterator[None] = by_turns(passes, search, search_share)
     if not can_label or run.instance.vehicles > 1:
         # CP-SAT is the only prover here, so it has the first lane for as long as it needs.

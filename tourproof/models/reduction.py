@@ -93,6 +93,13 @@ def _reduce_roughly(
     is_arc[0, -1] = False
     way_out, way_in = (times.min(axis, where=is_arc, initial=_FAR) for axis in (1, 0))
     np.minimum(shortest, way_out[:, None] + way_in, out=shortest)
+    # Every stop lies within the day, and the day reaches every stop.
+    stops, away, home = slice(1, -1), shortest[0, 1:-1], shortest[1:-1, -1]
+    opens[stops] = np.maximum(opens[stops], opens[0] + away)
+    closes[stops] = np.minimum(closes[stops], closes[-1] - home)
+    opens[-1], closes[0] = (opens[stops] + home).max(), (closes[stops] - away).min()
+    if (opens > closes).any():
+        return None
     yield
     reduction.precedes[:] |= (opens + shortest.T > closes[:, None]) & reduction.usable
     yield

@@ -11,11 +11,17 @@ from itertools import combinations
 import numpy as np
 
 from tourproof.core.network import Network
+from tourproof.instances.ticks import IntArray
 from tourproof.models.reduction import Reduction
 
 
-def order_twins(network: Network, reduction: Reduction) -> None:
-    for group in _twin_groups(network):
+def order_twins(
+    network: Network, reduction: Reduction, wait_weights: IntArray | None = None
+) -> None:
+    """Where waits have a price, earlier is not always better. Twins must then share their opening
+    and their weight too, so that trading places changes no time and no price.
+    """
+    for group in _twin_groups(network, wait_weights):
         ranked = sorted(group, key=lambda stop: (network.opens[stop], network.closes[stop], stop))
         for first, second in combinations(ranked, 2):
             # If the first opens and closes no later, the two can trade places.
@@ -26,12 +32,13 @@ def order_twins(network: Network, reduction: Reduction) -> None:
                 reduction.usable[second, first] = False
 
 
-def _twin_groups(network: Network) -> list[list[int]]:
+def _twin_groups(network: Network, wait_weights: IntArray | None) -> list[list[int]]:
     times, costs = network.times, network.costs
     candidates: defaultdict[tuple[int, ...], list[list[int]]] = defaultdict(list)
     sums = [matrix.sum(axis=axis).tolist() for matrix in (times, costs) for axis in (0, 1)]
+    alike = [] if wait_weights is None else [network.opens.tolist(), wait_weights.tolist()]
     for stop in range(1, len(times)):
-        groups = candidates[(int(times[0, stop]), *(total[stop] for total in sums))]
+        groups = candidates[(int(times[0, stop]), *(trait[stop] for trait in sums + alike))]
         home = next((group for group in groups if _are_twins(network, group[0], stop)), None)
         groups.append([stop]) if home is None else home.append(stop)
     return [group for groups in candidates.values() for group in groups if len(group) > 1]

@@ -17,7 +17,7 @@ from tourproof.models.cuts.problem import Problem
 from tourproof.models.cuts.programme import Programme
 from tourproof.models.cuts.rows import must_enter
 from tourproof.models.labelling.exact import exact_pass
-from tourproof.models.labelling.graph import UNREACHED, Memories, arcs_of, graph_of
+from tourproof.models.labelling.graph import UNREACHED, NgSets, arcs_of, graph_of
 from tourproof.models.labelling.rules import rules_of
 
 
@@ -52,7 +52,7 @@ def enumerate_tours(
     arcs = arcs_of(reduction._replace(usable=usable), reduction.costs)
     arcs = arcs._replace(cost=arcs.cost * problem.cost_weight // problem.unit * scale)
     horizon = int(reduction.closes[-1] - reduction.opens[0])
-    graph = graph_of(arcs, Memories.empty(period_graph.size), horizon, backward)
+    graph = graph_of(arcs, NgSets.empty(period_graph.size), horizon, backward)
     yield
     guide = yield from _guide(problem, alive, multipliers, bound, limit, backward)
     rules = rules_of(reduction, horizon, backward)

@@ -59,7 +59,8 @@ def problem_of(
     instance: Instance, objective: Objective, cutoff: int | None
 ) -> Generator[None, None, Problem | None]:
     """For the tours that beat the cut-off. None proves that there are none."""
-    network, origin = _from_first_departure(network_of(instance, objective))
+    unshifted = network_of(instance, objective)
+    network, origin = _from_first_departure(unshifted)
     is_travel = objective is Objective.TRAVEL
     may_leave_late = objective is Objective.DURATION and instance.departure is None
     offset = 0 if is_travel or may_leave_late else origin
@@ -73,7 +74,8 @@ def problem_of(
     reduction = yield from reduce(day, deadline)
     if reduction is None:
         return None
-    order_twins(network, reduction)
+    # The shift can make two openings equal, and provers that share arcs must rank twins alike.
+    order_twins(unshifted, reduction)
     reduction.usable[:] &= ~reduction.precedes.T
     yield
     time_unit, is_rounded = _unit_of(

@@ -1,20 +1,32 @@
 """Exact labelling: ng-route bounds, then dynamic programming against the incumbent.
 
-docs/proofs.md gives the argument in full.
+`rounds.py` is the engine, and each objective has a short proof on top of it. docs/proofs.md gives
+the argument in full.
 """
+
+from dataclasses import dataclass
 
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.network import network_of
-from tourproof.core.settings import NoSettings as Settings
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
-from tourproof.models.labelling.durations import prove_duration
+from tourproof.models.giving_up import giving_up
+from tourproof.models.labelling.departures import DurationProof, EvenWaitProof
+from tourproof.models.labelling.makespan import prove_makespan
+from tourproof.models.labelling.passes import NAME, Means
 from tourproof.models.labelling.prizes import PrizeProof
-from tourproof.models.labelling.relaxation import TooLargeError
-from tourproof.models.labelling.tours import TourProof
+from tourproof.models.labelling.travel import TravelProof
+from tourproof.models.labelling.waits import WaitProof
+from tourproof.models.memory_pool import MemoryPool
 
 __all__ = ["Settings", "run"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    backward: bool = False
+    """Tune the bound from the end of the day, which takes another course."""
 
 
 def run(
@@ -25,16 +37,23 @@ def run(
     incumbent: Incumbent,
     settings: Settings,
 ) -> Steps:
-    """An odd seed tunes the bound from the other end of the day, which takes another course."""
-    network, memory = network_of(instance, objective), budget.memory
-    try:
-        if objective is Objective.PRIZE:
-            assert instance.prizes is not None
-            prizes = instance.prizes.values
-            yield from PrizeProof(network, prizes, instance.vehicles, incumbent, memory).run()
-        elif objective is Objective.DURATION:
-            yield from prove_duration(instance, incumbent, memory, seed % 2 == 1)
-        else:
-            yield from TourProof(network, objective, incumbent, memory, seed % 2 == 1).run()
-    except (TooLargeError, MemoryError):
-        incumbent.gave_up = "memory"
+    pool = incumbent.shared(MemoryPool)
+    with giving_up(incumbent, NAME), pool.share(budget.memory) as resize_tables:
+        means = Means(budget.memory, pool, resize_tables, settings.backward)
+        yield from _proof(instance, objective, incumbent, means)
+
+
+def _proof(instance: Instance, objective: Objective, incumbent: Incumbent, means: Means) -> Steps:
+    if objective is Objective.DURATION:
+        return DurationProof(instance, incumbent, means).run()
+    network, weights = network_of(instance, objective), instance.wait_weights
+    if objective is Objective.TRAVEL:
+        return TravelProof(network, incumbent, means).run()
+    if objective is Objective.MAKESPAN:
+        return prove_makespan(network, incumbent, means)
+    if objective is Objective.WEIGHTED_WAIT:
+        if (weights.values[1:] == 10**weights.decimals).all():
+            return EvenWaitProof(instance, incumbent, means).run()
+        return WaitProof(network, weights, incumbent, means).run()
+    assert instance.prizes is not None
+    return PrizeProof(network, instance.prizes.values, instance.vehicles, incumbent, means).run()

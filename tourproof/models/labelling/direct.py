@@ -15,11 +15,12 @@ from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import LARGEST, IntArray
 from tourproof.models.labelling.completions import COMPLETION, Completions
-from tourproof.models.labelling.graph import UNREACHED, Graph, Memories, arcs_of, graph_of
+from tourproof.models.labelling.graph import FREE_WAITS, UNREACHED, Graph, NgSets, arcs_of, graph_of
 from tourproof.models.labelling.layers import CURSOR, STATE, Layer, Scratch, link_groups
 from tourproof.models.labelling.passes import NAME
 from tourproof.models.labelling.relaxed_guide import RelaxedGuide, expand
 from tourproof.models.labelling.rules import Rules, rules_of
+from tourproof.models.labelling.waits import waits_of
 from tourproof.models.reduction import reduce_lightly
 
 _LARGEST_INSTANCE, _WIDEST, _STATES_PER_NODE = 250, 3000, 500
@@ -27,14 +28,18 @@ _TOO_WIDE = -1
 
 
 def try_directly(instance: Instance, objective: Objective, incumbent: Incumbent) -> None:
-    if objective not in (Objective.TRAVEL, Objective.MAKESPAN) or instance.size > _LARGEST_INSTANCE:
+    if objective in (Objective.DURATION, Objective.PRIZE) or instance.size > _LARGEST_INSTANCE:
         return
-    reduction = reduce_lightly(network_of(instance, objective))
+    network = network_of(instance, objective)
+    reduction = reduce_lightly(network)
     size, horizon = instance.size + 1, int(reduction.closes[-1] - reduction.opens[0])
-    arcs, memories = arcs_of(reduction, reduction.costs), Memories.empty(size)
-    graph = graph_of(
-        arcs._replace(cost=arcs.cost * (objective is Objective.TRAVEL)), memories, horizon, False
-    )
+    arcs, ng_sets = arcs_of(reduction, reduction.costs), NgSets.empty(size)
+    arc_weight, waits = int(objective is Objective.TRAVEL), FREE_WAITS
+    if objective is Objective.WEIGHTED_WAIT:
+        weights, decimals = instance.wait_weights
+        arc_weight, waits = 10**decimals, waits_of(network, reduction, weights)
+    arcs = arcs._replace(cost=arcs.cost * arc_weight)
+    graph = graph_of(arcs, ng_sets, horizon, False)._replace(waits=waits)
     rules, zeros = rules_of(reduction, horizon, False), np.zeros(size, np.int64)
     free = Completions(np.arange(size + 1), zeros, np.zeros(size, COMPLETION))
     scratch = Scratch(np.zeros(1, CURSOR), *np.zeros((4, size), np.int64))
@@ -46,7 +51,7 @@ def try_directly(instance: Instance, objective: Objective, incumbent: Incumbent)
     count = _all_layers(
         graph,
         rules,
-        RelaxedGuide(free, zeros, memories, 2 * LARGEST, 0),
+        RelaxedGuide(free, zeros, ng_sets, 2 * LARGEST, 0),
         scratch,
         states,
         sets,
@@ -58,11 +63,9 @@ def try_directly(instance: Instance, objective: Objective, incumbent: Incumbent)
     elif count != _TOO_WIDE:
         last = states[begins[-2] : begins[-1]]
         index, route = np.lexsort((last["time"], last["cost"]))[0], []
-        value = (
-            last["cost"][index]
-            if objective is Objective.TRAVEL
-            else last["time"][index] + reduction.opens[0]
-        )
+        value = last["cost"][index]
+        if objective is Objective.MAKESPAN:
+            value = last["time"][index] + reduction.opens[0]
         parents, nodes = states["parent"], states["node"]
         for begin in begins[-2:0:-1].tolist():
             route.append(nodes[begin + index])

@@ -13,8 +13,8 @@ from tourproof.instances.ticks import IntArray
 from tourproof.models.reduction import Reduction
 
 UNREACHED = 1 << 62
-MEMORY_SLOTS = 16
-FORBIDDEN = 1 << MEMORY_SLOTS
+NG_SLOTS = 16
+FORBIDDEN = 1 << NG_SLOTS
 
 
 class Arcs(NamedTuple):
@@ -35,10 +35,10 @@ class Arcs(NamedTuple):
         return Arcs(*(column[selection] for column in self))
 
 
-class Memories(NamedTuple):
+class NgSets(NamedTuple):
     """For each node, the stops that a label there remembers having visited.
 
-    Slots are only ever added, so a mask keeps its meaning as memories grow.
+    Slots are only ever added, so a mask keeps its meaning as the sets grow.
     """
 
     stops: IntArray
@@ -47,8 +47,8 @@ class Memories(NamedTuple):
     """`bit_of[node, stop]` is the stop's bit in a mask at that node, or 0."""
 
     @classmethod
-    def empty(cls, size: int) -> "Memories":
-        stops = np.zeros((size, MEMORY_SLOTS), np.int64)
+    def empty(cls, size: int) -> "NgSets":
+        stops = np.zeros((size, NG_SLOTS), np.int64)
         return cls(stops, np.zeros(size, np.int64), np.zeros((size, size), np.uint32))
 
     def add(self, node: int, stop: int) -> None:
@@ -56,6 +56,18 @@ class Memories(NamedTuple):
             slot = int(self.sizes[node])
             self.stops[node, slot], self.bit_of[node, stop] = stop, 1 << slot
             self.sizes[node] += 1
+
+
+class Waits(NamedTuple):
+    """What an exact pass charges for each tick of waiting at a node, before it `opens`."""
+
+    price: IntArray
+    opens: IntArray
+    dearest: int
+    """The highest price. A label that is earlier by a tick can cost at most this much more."""
+
+
+FREE_WAITS = Waits(np.zeros(0, np.int64), np.zeros(0, np.int64), 0)
 
 
 class Graph(NamedTuple):
@@ -71,6 +83,7 @@ class Graph(NamedTuple):
     The extra last row is the tail's own bit there."""
     first_mask: IntArray
     """Where each node's masks begin in a table of all nodes' masks."""
+    waits: Waits = FREE_WAITS
 
 
 def arcs_of(reduction: Reduction, costs: IntArray) -> Arcs:
@@ -84,17 +97,17 @@ def arcs_of(reduction: Reduction, costs: IntArray) -> Arcs:
     return arcs.taken((arrival <= reduction.closes[head]) & (latest >= departure))
 
 
-def graph_of(arcs: Arcs, memories: Memories, horizon: int, backward: bool) -> Graph:
-    size = len(memories.sizes)
+def graph_of(arcs: Arcs, ng_sets: NgSets, horizon: int, backward: bool) -> Graph:
+    size = len(ng_sets.sizes)
     arcs = arcs.mirrored(horizon) if backward else arcs
     arcs = arcs.taken(np.lexsort((-arcs.latest_departure, arcs.tail)))
-    carry = np.zeros((MEMORY_SLOTS + 1, len(arcs.tail)), np.uint32)
-    for slot in range(memories.sizes.max()):
-        remembered = memories.stops[arcs.tail, slot]
+    carry = np.zeros((NG_SLOTS + 1, len(arcs.tail)), np.uint32)
+    for slot in range(ng_sets.sizes.max()):
+        remembered = ng_sets.stops[arcs.tail, slot]
         carry[slot] = np.where(
-            remembered == arcs.head, FORBIDDEN, memories.bit_of[arcs.head, remembered]
+            remembered == arcs.head, FORBIDDEN, ng_sets.bit_of[arcs.head, remembered]
         )
-    carry[MEMORY_SLOTS] = memories.bit_of[arcs.head, arcs.tail]
+    carry[NG_SLOTS] = ng_sets.bit_of[arcs.head, arcs.tail]
     return Graph(
         source=size - 1 if backward else 0,
         sink=0 if backward else size - 1,
@@ -102,5 +115,5 @@ def graph_of(arcs: Arcs, memories: Memories, horizon: int, backward: bool) -> Gr
         first_arc=np.searchsorted(arcs.tail, np.arange(size + 1)),
         arcs=arcs,
         carry=carry,
-        first_mask=np.append(0, np.cumsum(1 << memories.sizes)),
+        first_mask=np.append(0, np.cumsum(1 << ng_sets.sizes)),
     )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined, kernel
 from tourproof.instances.ticks import IntArray
-from tourproof.models.labelling.graph import UNREACHED, Graph
+from tourproof.models.labelling.graph import UNREACHED, Graph, Waits
 from tourproof.models.labelling.rules import Rules, contains, latest_start
 
 # `cost` is net of multipliers. `next` links the labels of one group, or of one Pareto front.
@@ -79,9 +79,14 @@ def propose(
                 scratch.latest[node] = latest_start(rules, layer.sets, group, head)
                 scratch.candidates[candidates] = head
                 candidates += 1
-            time = max(state.time + arcs.time[arc], arcs.earliest_arrival[arc])
+            arrival = state.time + arcs.time[arc]
+            time = max(arrival, arcs.earliest_arrival[arc])
+            if time > scratch.latest[node]:
+                continue
             cost = state.cost + arcs.cost[arc] - multipliers[node]
-            if time <= scratch.latest[node] and _joins_front(scratch, children, head, time, cost):
+            if graph.waits.dearest:
+                cost += _cost_of_wait(graph.waits, head, arrival, time, state.node == graph.source)
+            if _joins_front(scratch, children, head, time, cost, graph.waits.dearest):
                 child = children[np.uint64(end)]
                 child.cost, child.time, child.bound = cost, time, UNREACHED
                 child.parent, child.group, child.node = index, group, head
@@ -92,14 +97,32 @@ def propose(
 
 
 @inlined
-def _joins_front(scratch: Scratch, children: NDArray[Any], node: int, time: int, cost: int) -> bool:
-    """False if a member is no later and no dearer. Otherwise unlinks the members that it beats."""
+def _cost_of_wait(waits: Waits, node: int, arrival: int, start: int, is_first: bool) -> int:
+    """The wait for the original opening has its price, unless it is the tour's first.
+
+    No improving tour waits longer. A label that narrowed times hold back pays the dearest price for
+    that, so it never looks better than the path that it stands for.
+    """
+    ready = max(arrival, waits.opens[node])
+    price = 0 if is_first else waits.price[node]
+    return int(price * (ready - arrival) + waits.dearest * (start - ready))
+
+
+@inlined
+def _joins_front(
+    scratch: Scratch, children: NDArray[Any], node: int, time: int, cost: int, dearest_wait: int
+) -> bool:
+    """False if a member beats the label. Otherwise unlinks the members that it beats.
+
+    One label beats another if it is no later, and no dearer even after waiting for the other.
+    """
     previous, member = -1, scratch.front[np.uint64(node)]
     while member >= 0:
         other = children[np.uint64(member)]
-        if other.time <= time and other.cost <= cost:
+        rival_cost = other.cost + dearest_wait * (time - other.time)
+        if other.time <= time and rival_cost <= cost:
             return False
-        if time > other.time or cost > other.cost:
+        if time > other.time or cost > rival_cost:
             previous = member
         elif previous < 0:
             scratch.front[np.uint64(node)] = other.next

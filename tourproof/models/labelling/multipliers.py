@@ -1,4 +1,4 @@
-"""Tuning the multipliers, and the memories, on the cheapest relaxed paths.
+"""Tuning the multipliers, and the ng-sets, on the cheapest relaxed paths.
 
 Floats only choose the multipliers. Each pass takes them as integers, so its bound is exact
 whatever they are.
@@ -9,7 +9,7 @@ from collections import Counter
 import numpy as np
 
 from tourproof.instances.ticks import IntArray
-from tourproof.models.labelling.graph import Memories
+from tourproof.models.labelling.graph import NgSets
 
 _NEWEST_WEIGHT = 0.45
 _PATIENCE = 5
@@ -77,14 +77,14 @@ class Cycles:
                 self._counts[stop, *sorted(path[last_seen[stop] + 1 : index])] += 1
             last_seen[stop] = index
 
-    def forbid(self, memories: Memories, slots: int, least_count: int) -> bool:
+    def forbid(self, ng_sets: NgSets, slots: int, least_count: int) -> bool:
         """Make each cycle's inner stops remember its end, where all have a slot for it."""
-        before = memories.sizes.sum()
+        before = ng_sets.sizes.sum()
         ranked = sorted(self._counts.items(), key=lambda item: len(item[0]) / item[1])
         for (stop, *inner), count in ranked:
-            has_room = all(memories.bit_of[it, stop] or memories.sizes[it] < slots for it in inner)
+            has_room = all(ng_sets.bit_of[it, stop] or ng_sets.sizes[it] < slots for it in inner)
             if count >= least_count and has_room:
                 for node in inner:
-                    memories.add(node, stop)
+                    ng_sets.add(node, stop)
         self._counts.clear()
-        return bool(memories.sizes.sum() > before)
+        return bool(ng_sets.sizes.sum() > before)

@@ -3,30 +3,33 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
 from tourproof.core.incumbent import Incumbent
 from tourproof.instances.ticks import IntArray
+from tourproof.models.giving_up import GiveUpError
 from tourproof.models.labelling.completions import Completions, completions_of
 from tourproof.models.labelling.exact import Outcome, exact_pass, widest
 from tourproof.models.labelling.graph import (
-    MEMORY_SLOTS,
+    FREE_WAITS,
+    NG_SLOTS,
     UNREACHED,
     Arcs,
     Graph,
-    Memories,
+    NgSets,
     graph_of,
 )
 from tourproof.models.labelling.relaxation import (
     Pass,
     Pruning,
     Relaxation,
-    TooLargeError,
     cheapest_path,
 )
 from tourproof.models.labelling.relaxed_guide import RelaxedGuide
 from tourproof.models.labelling.rules import Rules
+from tourproof.models.memory_pool import MemoryPool, Resize
 from tourproof.models.reduction import BYTES_PER_PAIR, Reduction
 
 NAME = "labelling"
@@ -38,24 +41,41 @@ _FIRST_SLOTS = 3
 _WORK_PER_PASS = 20_000
 
 
+class Means(NamedTuple):
+    """What a run of labelling works with, whatever it proves."""
+
+    memory: int
+    pool: MemoryPool
+    resize_tables: Resize
+    """The run's share of the pool for its graph and its relaxed labels."""
+    backward: bool
+    """Whether to tune the bound from the end of the day."""
+
+
 class Passes(ABC):
-    """A quarter of the memory goes to the graph, a quarter to labels, and half to exact passes."""
+    """The graph and the relaxed labels may each take a quarter of the memory.
+
+    Exact passes take what they need of the rest, but leave an eighth for tables to grow into.
+    """
 
     arcs: Arcs
     horizon: int
     time_weight = 0
+    """What a tick of the return counts in the value of a relaxed path."""
+    waits = FREE_WAITS
 
-    def __init__(self, size: int, incumbent: Incumbent, memory: int) -> None:
-        if BYTES_PER_PAIR * size**2 > memory // 2:
-            raise TooLargeError
-        self.size, self.incumbent, self.memory = size, incumbent, memory
-        self.memories = Memories.empty(size)
+    def __init__(self, size: int, incumbent: Incumbent, means: Means) -> None:
+        self.size, self.incumbent, self.means = size, incumbent, means
+        self._graph_bytes = self._label_bytes = 0
+        if BYTES_PER_PAIR * size**2 > means.memory // 2 or not self._has_room(0):
+            raise GiveUpError("memory")
+        self.ng_sets = NgSets.empty(size)
         self.most_slots = min(
-            MEMORY_SLOTS, (memory // 16 // _BYTES_PER_MASK // size).bit_length() - 1
+            NG_SLOTS, (means.memory // 32 // _BYTES_PER_MASK // size).bit_length() - 1
         )
-        self.widest = widest(size, memory // 2)
+        self.widest = widest(size, means.memory * 3 // 2)
         self.work = 0
-        self._relaxation = Relaxation(memory // 4)
+        self._relaxation = Relaxation(self._has_room)
 
     @property
     @abstractmethod
@@ -67,24 +87,34 @@ class Passes(ABC):
         """No path within the limit has a lower value, as `cheapest_path` measures it."""
 
     def require_room_for(self, reduction: Reduction) -> None:
-        if _BYTES_PER_ARC * np.count_nonzero(reduction.usable) > self.memory // 4:
-            raise TooLargeError
+        self._graph_bytes = _BYTES_PER_ARC * int(np.count_nonzero(reduction.usable))
+        if not self._has_room(self._label_bytes):
+            raise GiveUpError("memory")
+
+    def _has_room(self, label_bytes: int) -> bool:
+        if max(self._graph_bytes, label_bytes) > self.means.memory // 4:
+            return False
+        wanted = BYTES_PER_PAIR * self.size**2 + self._graph_bytes + label_bytes
+        if self.means.resize_tables(wanted) < wanted:
+            return False
+        self._label_bytes = label_bytes
+        return True
 
     def remember_nearest(self, reduction: Reduction) -> None:
-        """Start each memory with the nearest stops that could come both before and after."""
+        """Start each ng-set with the nearest stops that could come both before and after."""
         both_ways = reduction.usable & reduction.usable.T
         loops = np.where(both_ways, reduction.times + reduction.times.T, UNREACHED)
         nodes = np.arange(self.size)
         for slot in range(min(_FIRST_SLOTS, self.most_slots)):
             stops = loops.argmin(axis=1)
             has_one = loops[nodes, stops] < UNREACHED
-            self.memories.stops[has_one, slot] = stops[has_one]
-            self.memories.bit_of[nodes[has_one], stops[has_one]] = 1 << slot
-            self.memories.sizes[has_one] += 1
+            self.ng_sets.stops[has_one, slot] = stops[has_one]
+            self.ng_sets.bit_of[nodes[has_one], stops[has_one]] = 1 << slot
+            self.ng_sets.sizes[has_one] += 1
             loops[nodes, stops] = UNREACHED
 
     def graph(self, backward: bool) -> Graph:
-        return graph_of(self.arcs, self.memories, self.horizon, backward)
+        return graph_of(self.arcs, self.ng_sets, self.horizon, backward)
 
     def relax(
         self,
@@ -125,11 +155,13 @@ class Passes(ABC):
         self, multipliers: IntArray, backward: bool, opposite: Completions, rules: Rules, width: int
     ) -> Generator[None, None, Outcome]:
         """An exact pass, or a beam if it does not fit. Offers the tour that it finds."""
-        guide = RelaxedGuide(opposite, multipliers, self.memories, self.limit, self.time_weight)
+        guide = RelaxedGuide(opposite, multipliers, self.ng_sets, self.limit, self.time_weight)
         width = min(width, self.widest)
         beam_width = max(16, min(width // 16, 20_000))
-        graph = self.graph(backward)
-        closure = yield from exact_pass(graph, rules, guide, width, beam_width, self.memory // 2)
-        if closure.path is not None:
-            self.incumbent.offer([closure.path[::-1] if backward else closure.path], NAME)
-        return closure
+        graph, memory = self.graph(backward)._replace(waits=self.waits), self.means.memory * 7 // 8
+        outcome = yield from exact_pass(
+            graph, rules, guide, width, beam_width, memory, self.means.pool
+        )
+        if outcome.path is not None:
+            self.incumbent.offer([outcome.path[::-1] if backward else outcome.path], NAME)
+        return outcome

@@ -1,8 +1,8 @@
 """Proofs for `prize` with one vehicle, and a bound for a fleet. Arcs cost minus their prizes.
 
-With one vehicle this is decremental state-space relaxation (Righini and Salani 2009) with a memory
+With one vehicle this is decremental state-space relaxation (Righini and Salani 2009) with an ng-set
 for each node: passes alternate in direction, each pruned by the last, and forbid the cycles of
-their best path. Exact passes in between end the proof where the memories cannot.
+their best path. Exact passes in between end the proof where the ng-sets cannot.
 
 A fleet may visit a stop several times at a toll, which is its multiplier. Then each vehicle takes
 the best route net of tolls, and the tolls are paid back once.
@@ -15,10 +15,10 @@ import numpy as np
 from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.network import Network
 from tourproof.instances.ticks import LARGEST, IntArray
+from tourproof.models.giving_up import GiveUpError
 from tourproof.models.labelling.graph import UNREACHED, arcs_of
 from tourproof.models.labelling.multipliers import Ascent, Cycles
-from tourproof.models.labelling.passes import NAME, Passes
-from tourproof.models.labelling.relaxation import TooLargeError
+from tourproof.models.labelling.passes import NAME, Means, Passes
 from tourproof.models.labelling.rules import no_rules
 from tourproof.models.reduction import reduce_optional
 
@@ -30,9 +30,9 @@ _FLEET_PASSES, _FLEET_SLOTS = 400, 8
 
 class PrizeProof(Passes):
     def __init__(
-        self, network: Network, prizes: IntArray, vehicles: int, incumbent: Incumbent, memory: int
+        self, network: Network, prizes: IntArray, vehicles: int, incumbent: Incumbent, means: Means
     ) -> None:
-        super().__init__(len(prizes) + 1, incumbent, memory)
+        super().__init__(len(prizes) + 1, incumbent, means)
         incumbent.offer([], NAME)
         reduction = reduce_optional(network)
         self.require_room_for(reduction)
@@ -62,17 +62,17 @@ class PrizeProof(Passes):
             completions, path = yield from self.complete(no_tolls, backward, completions)
             yield
             self._cycles.observe(path.tolist())
-            has_grown = self._cycles.forbid(self.memories, self.most_slots, 1)
+            has_grown = self._cycles.forbid(self.ng_sets, self.most_slots, 1)
             if number % _PASSES_PER_SEARCH == 0 or not has_grown:
                 width = max(width if has_grown else 2 * width, self.work // _WORK_PER_WIDTH)
                 self.work = 0
-                closure = yield from self.search(no_tolls, not backward, completions, rules, width)
+                outcome = yield from self.search(no_tolls, not backward, completions, rules, width)
                 self._cutoff = self.incumbent.value or 0
-                self._report(closure.dropped)
+                self._report(outcome.dropped)
                 yield
                 searches_at_widest += width >= self.widest and not has_grown
                 if searches_at_widest == 2:
-                    raise TooLargeError
+                    raise GiveUpError("memory")
 
     def _bound_fleet(self) -> Steps:
         yield
@@ -85,7 +85,7 @@ class PrizeProof(Passes):
             ascent.observe(self._for_fleet(value, ascent.trial), visits, self.limit + self._scale)
             self._cycles.observe(path.tolist())
             slots = min(_FLEET_SLOTS, self.most_slots)
-            if number % 10 == 0 and self._cycles.forbid(self.memories, slots, 1):
+            if number % 10 == 0 and self._cycles.forbid(self.ng_sets, slots, 1):
                 graph = self.graph(False)
 
     @property

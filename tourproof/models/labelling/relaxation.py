@@ -9,7 +9,7 @@ which keeps it.
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,12 +18,13 @@ from numpy.typing import NDArray
 from tourproof.core.budget import Pace
 from tourproof.core.jit import inlined, kernel
 from tourproof.instances.ticks import IntArray
+from tourproof.models.giving_up import GiveUpError
 from tourproof.models.labelling.completions import (
     COMPLETION,
     Completions,
     cheapest_completion,
 )
-from tourproof.models.labelling.graph import FORBIDDEN, MEMORY_SLOTS, UNREACHED, Graph
+from tourproof.models.labelling.graph import FORBIDDEN, NG_SLOTS, UNREACHED, Graph
 
 # Two label costs and all multipliers add up within int64.
 _LARGEST_COST = 1 << 61
@@ -44,10 +45,6 @@ _CURSOR = np.dtype(
 BYTES_PER_LABEL = 3 * LABEL.itemsize + 2 * (COMPLETION.itemsize + 8)
 
 _FINISHED, _PAUSED, _LABELS_FULL, _QUEUE_FULL, _OVERFLOW = range(5)
-
-
-class TooLargeError(Exception):
-    """The pass needs more memory or work than it may use, or left the range of int64."""
 
 
 class Pruning(NamedTuple):
@@ -79,10 +76,10 @@ class _Tables(NamedTuple):
 
 
 class Relaxation:
-    """Runs passes, and keeps their buffers."""
+    """Runs passes, and keeps their buffers. `has_room` is asked for their bytes as they grow."""
 
-    def __init__(self, memory: int) -> None:
-        self._most_labels = min(memory // BYTES_PER_LABEL, 2**31 - 1)
+    def __init__(self, has_room: Callable[[int], bool]) -> None:
+        self._has_room = has_room
         self._labels, self._queue = np.empty(1024, LABEL), np.empty(1024, QUEUED)
         self._pace = Pace(1 << 16)
         nothing = np.zeros(0, np.int64)
@@ -119,16 +116,19 @@ class Relaxation:
             yield
             if status == _FINISHED:
                 return Pass(self._labels[: cursor["settled"]], int(cursor["work"]))
-            if status == _OVERFLOW or cursor["work"] > most_work:
-                raise TooLargeError
+            if status == _OVERFLOW:
+                raise GiveUpError("overflow")
+            if cursor["work"] > most_work:
+                raise GiveUpError("stalled")
             if status == _LABELS_FULL:
                 self._labels = self._grown(self._labels)
             elif status == _QUEUE_FULL:
                 self._queue = self._grown(self._queue)
 
     def _grown(self, buffer: NDArray[Any]) -> NDArray[Any]:
-        if len(self._labels) + len(self._queue) + len(buffer) > self._most_labels:
-            raise TooLargeError
+        labels = len(self._labels) + len(self._queue) + len(buffer)
+        if labels >= 2**31 or not self._has_room(labels * BYTES_PER_LABEL):
+            raise GiveUpError("memory")
         larger = np.empty(2 * len(buffer), buffer.dtype)
         larger.view(np.uint8)[: buffer.nbytes] = buffer.view(np.uint8)
         return larger
@@ -194,19 +194,36 @@ def _settle(graph: Graph, tables: _Tables, labels: NDArray[Any], queue: NDArray[
 
 @inlined
 def _lower_supersets(best: IntArray, base: int, mask: int, all_bits: int, cost: int) -> int:
-    free = all_bits - mask
-    added = steps = 0
+    """Lower `best` to `cost` for the mask and every mask that contains it. Returns the steps taken.
+
+    A superset is the mask plus some `extra` of the spare bits, and extras are tried in rising
+    order. `best` never rises from a set to a superset, so an entry that is cheap enough already
+    vouches for its own supersets. Those that only add lower bits come next in that order, and are
+    skipped: after 0100 come 0101, 0110 and 0111, so the search goes on at 1000.
+    """
+    spare_bits, extra, steps = all_bits & ~mask, 0, 0
     while True:
-        place = np.uint64(base + (mask | added))
+        steps += 1
+        place = np.uint64(base + (mask | extra))
         if cost < best[place]:
             best[place] = cost
         else:
-            # Its own supersets are as cheap, so skip those that come next.
-            added |= (added & -added) - 1
-        added = ((added | ~free) + 1) & free
-        steps += 1
-        if added == 0:
+            extra = _with_all_lower_bits(extra)
+        extra = _next_subset(extra, spare_bits)
+        if extra == 0:
             return steps
+
+
+@inlined
+def _with_all_lower_bits(bits: int) -> int:
+    """Set every bit below the lowest that is set: 10100 becomes 10111, and 0 becomes all ones."""
+    return bits | (bits - 1)
+
+
+@inlined
+def _next_subset(subset: int, whole: int) -> int:
+    """Add one, with the carry passing over bits outside `whole`. After the last subset comes 0."""
+    return ((subset | ~whole) + 1) & whole
 
 
 @inlined
@@ -223,8 +240,8 @@ def _extend(
     count = end - first
     cursor.work += count + 8
     for offset in range(count):
-        masks[offset] = graph.carry[MEMORY_SLOTS, np.uint64(first + offset)]
-    for slot in range(MEMORY_SLOTS):
+        masks[offset] = graph.carry[NG_SLOTS, np.uint64(first + offset)]
+    for slot in range(NG_SLOTS):
         if label.mask >> slot & 1:
             for offset in range(count):
                 masks[offset] |= graph.carry[slot, np.uint64(first + offset)]

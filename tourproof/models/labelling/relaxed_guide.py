@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from tourproof.core.jit import kernel
 from tourproof.instances.ticks import IntArray
 from tourproof.models.labelling.completions import Completions, cheapest_completion
-from tourproof.models.labelling.graph import UNREACHED, Graph, Memories
+from tourproof.models.labelling.graph import UNREACHED, Graph, NgSets
 from tourproof.models.labelling.layers import Layer, Scratch, keep_promising, propose
 from tourproof.models.labelling.rules import Rules, contains
 
@@ -16,7 +16,7 @@ from tourproof.models.labelling.rules import Rules, contains
 class RelaxedGuide(NamedTuple):
     completions: Completions
     multipliers: IntArray
-    memories: Memories
+    ng_sets: NgSets
     limit: int
     time_weight: int
 
@@ -46,8 +46,8 @@ def expand(
             node, mask = scratch.candidates[index], 0
             member = scratch.front[node]
             if member >= 0:
-                for slot in range(guide.memories.sizes[node]):
-                    mask |= contains(layer.sets, group, guide.memories.stops[node, slot]) << slot
+                for slot in range(guide.ng_sets.sizes[node]):
+                    mask |= contains(layer.sets, group, guide.ng_sets.stops[node, slot]) << slot
             while member >= 0:
                 child = children[np.uint64(member)]
                 time_left, limit = graph.horizon - child.time, guide.limit - child.cost
