@@ -19,7 +19,7 @@ from tourproof.hybrid.result import GIVING_UP, Confirmation
 from tourproof.instances.objective import Objective
 
 _LEAST_SECONDS, _CONFLICT_SECONDS, _FALLBACK_SECONDS = 0.05, 2.5, 1.0
-_POLISHING_STEPS_PER_STOP = 200
+_POLISHING_STEPS_PER_STOP, _FALLBACK_STEPS_PER_STOP = 200, 1000
 
 
 def _run_phase(run: Run, steps_of: Callable[[Run], Any], most_seconds: float = math.inf) -> bool:
@@ -109,9 +109,8 @@ def explanation_of(run: Run) -> Explanation:
     counted = counting_stops(instance)
     most = Incumbent(counted, Objective.PRIZE)
     fallback = replace(run, instance=counted, objective=Objective.PRIZE, incumbent=most)
-    _run_phase(
-        fallback, lambda phase: phase.steps(search), min(_FALLBACK_SECONDS, instance.size / 100)
-    )
+    steps = _FALLBACK_STEPS_PER_STOP * instance.size
+    _run_phase(fallback, lambda phase: phase.steps(search, iterations=steps), _FALLBACK_SECONDS)
     route = list(most.standing.route or ())
     left_out = sorted(set(range(1, instance.size)).difference(route))
     return Explanation(list(conflicts.stops), conflicts.is_minimal, route, left_out)

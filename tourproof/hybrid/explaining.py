@@ -9,6 +9,7 @@ import numpy as np
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import INFEASIBLE, Incumbent, Steps
 from tourproof.core.network import network_of
+from tourproof.errors import InputError
 from tourproof.hybrid.methods import METHODS
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
@@ -96,7 +97,13 @@ class Conflicts:
         opens, closes = day.opens[nodes], day.closes[nodes]
         # A detour may stand in for a forbidden arc. Where none does, the shortcut is always late.
         part = part.replaced(times=times, costs=times, opens=opens, closes=closes, forbidden=None)
-        part = part.forbidding(opens[:, None] + times > closes)
+        if self._instance.forbidden is not None:
+            try:
+                part = part.forbidding(opens[:, None] + times > closes)
+            except InputError:
+                # The shortcuts leave no room for 64-bit sums.
+                self._has_doubts = True
+                return False
         incumbent = Incumbent(part, Objective.MAKESPAN)
         budget = Budget(memory=self._memory, iterations=_ORDERING_STEPS_PER_STOP * part.size)
         for name in ("search", "labelling"):
