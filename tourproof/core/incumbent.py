@@ -55,6 +55,8 @@ class Incumbent:
         self.standing = Standing()
         self.history: list[tuple[float, int | None, int | None]] = []
         """The time, value and bound after each change."""
+        self.bounds: dict[str, int] = {}
+        """The best bound of each method."""
         self.gave_up: str | None = None
         """The last reason that was given to `give_up`."""
         self.reasons_to_give_up: dict[str, str] = {}
@@ -85,6 +87,7 @@ class Incumbent:
     def prove(self, bound: int, method: str) -> None:
         """Record that no solution is better than `bound`."""
         with self._lock:
+            self.bounds[method] = max(bound, self.bounds.get(method, bound))
             if self.standing.bound is None or bound > self.standing.bound:
                 self._become(self.standing._replace(bound=int(bound), prover=method))
 

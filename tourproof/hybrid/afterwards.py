@@ -14,8 +14,8 @@ from tourproof.hybrid.explaining import Explanation, counting_stops
 from tourproof.hybrid.lanes import run_lanes, until
 from tourproof.hybrid.loading import import_methods
 from tourproof.hybrid.methods import METHODS, Kind, Method
-from tourproof.hybrid.plans import Run
 from tourproof.hybrid.result import GIVING_UP, Confirmation
+from tourproof.hybrid.run import Run
 from tourproof.instances.objective import Objective
 
 _LEAST_SECONDS, _CONFLICT_SECONDS, _FALLBACK_SECONDS = 0.05, 2.5, 1.0

@@ -10,8 +10,8 @@ from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.errors import InputError
 from tourproof.hybrid.lanes import run_lanes
 from tourproof.hybrid.limits import Limits, seconds_of, whole_number
-from tourproof.hybrid.plans import Run
 from tourproof.hybrid.result import Result, result_of
+from tourproof.hybrid.run import Run
 from tourproof.hybrid.solving import DEFAULT_SECONDS
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective

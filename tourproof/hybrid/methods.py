@@ -36,6 +36,8 @@ class Method:
     is_random: bool = True
     """Whether more workers help, each with a seed of its own."""
     uses_ortools: bool = False
+    shares_work: bool = False
+    """Whether several runs on one incumbent, one to a core, split one proof between them."""
 
     def supports(self, instance: Instance, objective: Objective) -> bool:
         return objective in self.modules and instance.features <= self.features
@@ -128,6 +130,7 @@ METHODS = {
             Kind.MODEL,
             _at("models.cuts", TRAVEL, MAKESPAN, DURATION),
             proves=True,
+            shares_work=True,
         ),
         Method("labelling", Kind.MODEL, _LABELLING, proves=True),
     )

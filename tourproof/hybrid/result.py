@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from tourproof.core.clock import now
 from tourproof.hybrid.explaining import Explanation
-from tourproof.hybrid.plans import Run
+from tourproof.hybrid.run import Run
 from tourproof.instances.arguments import Label
 from tourproof.instances.objective import Objective
 from tourproof.validate.solutions import SOLUTION_FORMAT_VERSION

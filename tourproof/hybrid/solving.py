@@ -19,8 +19,9 @@ from tourproof.hybrid.lanes import run_lanes
 from tourproof.hybrid.limits import Limits, whole_number
 from tourproof.hybrid.loading import import_methods
 from tourproof.hybrid.methods import METHODS, Kind, Method, method_for, warm_start_for
-from tourproof.hybrid.plans import Run, lanes_for
+from tourproof.hybrid.plans import lanes_for
 from tourproof.hybrid.result import Result, result_of
+from tourproof.hybrid.run import Run
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import Number

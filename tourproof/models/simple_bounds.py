@@ -18,6 +18,14 @@ def simple_bound(instance: Instance, objective: Objective) -> int:
         assert instance.prizes is not None
         return -int(np.delete(instance.prizes.values, unreachable_stops(instance)).sum())
     travel = _reduced_sum(instance.costs if objective is Objective.TRAVEL else instance.times)
+    return bound_from_travel(instance, objective, travel)
+
+
+def bound_from_travel(instance: Instance, objective: Objective, travel: int) -> int:
+    """`travel` bounds the arcs' costs for that objective, and their times for the others."""
+    if objective is Objective.DURATION and instance.size > 1:
+        # The day holds the earliest closing and the latest opening.
+        return max(travel, int(instance.opens[1:].max()) - int(instance.closes.min()))
     if objective is Objective.MAKESPAN:
         return max(int(instance.opens[0]) + travel, int(instance.opens.max()))
     if objective is Objective.WEIGHTED_WAIT:

@@ -11,6 +11,7 @@ from tourproof.core.incumbent import INFEASIBLE, Incumbent, Steps
 from tourproof.core.settings import NoSettings as Settings
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
+from tourproof.models import one_tree
 from tourproof.models.cuts.ledger import NAME, Ledger
 from tourproof.models.cuts.problem import problem_of
 from tourproof.models.cuts.programme import Programme
@@ -25,6 +26,8 @@ __all__ = ["Settings", "run"]
 _BYTES_PER_PAIR = 200
 # Up to this many copies of each stop, the simplex method is the quicker from the start.
 _FEW_COPIES = 2.5
+# Beyond the first size the LP takes a while, and beyond the second its rounds gain too little.
+_LARGEST_WITHOUT_ONE_TREE, _LARGEST_FOR_CUTS = 300, 2500
 _IDLE_SECONDS = 0.001
 
 
@@ -67,6 +70,10 @@ def _plant(
     instance: Instance, objective: Objective, budget: Budget, incumbent: Incumbent, tree: Tree
 ) -> Steps:
     problem = None
+    if instance.size > _LARGEST_WITHOUT_ONE_TREE and one_tree.fits(instance, budget):
+        yield from one_tree.run(instance, objective, incumbent)
+    if instance.size > _LARGEST_FOR_CUTS:
+        raise GiveUpError("stalled")
     if _BYTES_PER_PAIR * instance.size**2 > budget.memory:
         raise GiveUpError("memory")
     if instance.size > 3:

@@ -1,16 +1,18 @@
-"""Minimum cuts, by augmenting paths. They only suggest rows, so floats will do."""
+"""Minimum cuts, by pushing flow in sweeps. They only suggest rows, so floats will do."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tourproof.core.jit import inlined, kernel, subroutine
+from tourproof.core.jit import kernel, subroutine
 from tourproof.instances.ticks import IntArray
 from tourproof.models.cuts.records import Floats
 
 _EMPTY = 1e-7
-_UNSEEN, _SINK = -2, -1
+# Little more than is asked for, so that the network is not flooded.
+_SUPPLY = 1.02
+_UNSEEN = 1 << 30
 
 
 class FlowNetwork(NamedTuple):
@@ -23,8 +25,8 @@ class FlowNetwork(NamedTuple):
     residual: Floats
     surplus: Floats
     """Flow that has reached a node and gone no farther."""
-    onward: IntArray
-    """Each node's edge towards the sinks, in the current search."""
+    steps: IntArray
+    """From each node to the sinks, in the current search."""
     queue: IntArray
 
 
@@ -40,7 +42,8 @@ def flow_network(nodes: int, tails: IntArray, heads: IntArray, capacities: Float
         np.append(capacities, np.zeros(len(tails)))[order],
         np.empty(len(order)),
         np.empty(nodes),
-        *np.empty((2, nodes), np.int64),
+        np.empty(nodes, np.int64),
+        np.empty(nodes + 1, np.int64),
     )
 
 
@@ -62,18 +65,19 @@ def minimum_cuts(
         network.residual[edge] = network.capacity[edge]
     for node in range(len(network.surplus)):
         network.surplus[node] = 0
-    network.surplus[source] = np.inf
+    network.surplus[source] = _SUPPLY * enough
     for index in range(len(sinks)):
         values[index] = enough
         if _is_inside(sinks[index], sides[:index], values, enough):
             continue
-        is_cut_off, flow = False, 0.0
-        while flow < enough and not is_cut_off:
-            flow, is_cut_off = _draw_in(network, sinks[index], enough)
+        count, flow = _search_from(network, sinks[index], enough)
+        while count:
+            _push_inwards(network, count)
+            count, flow = _search_from(network, sinks[index], enough)
         values[index] = flow
         if flow < enough:
-            for node in range(len(network.onward)):
-                sides[index, node] = network.onward[node] != _UNSEEN
+            for node in range(len(network.steps)):
+                sides[index, node] = network.steps[node] != _UNSEEN
 
 
 @subroutine
@@ -94,46 +98,52 @@ def _is_inside(
 
 
 @subroutine
-def _draw_in(network: FlowNetwork, sinks: NDArray[np.bool_], enough: float) -> tuple[float, bool]:
-    """Search outwards from the sinks, and send them the surplus that is met.
+def _search_from(
+    network: FlowNetwork, sinks: NDArray[np.bool_], enough: float
+) -> tuple[int, float]:
+    """Outwards from the sinks, until enough surplus is in sight.
 
-    Returns what they hold then, and whether the search met none.
+    Returns how many nodes are queued up to the last that has some, and what the sinks hold.
     """
-    onward, queue, residual = network.onward, network.queue, network.residual
-    done, count, flow, is_cut_off = 0, 0, 0.0, True
-    for node in range(len(onward)):
-        onward[node] = _UNSEEN
-    for node in range(len(onward)):
+    steps, queue, surplus = network.steps, network.queue, network.surplus
+    done = count = useful = 0
+    held = 0.0
+    for node in range(len(steps)):
+        steps[node] = _UNSEEN
+    for node in range(len(steps)):
         if sinks[node]:
-            onward[node], queue[count] = _SINK, node
-            count, flow = count + 1, flow + network.surplus[node]
-    while done < count and flow < enough:
+            steps[node], queue[count] = 0, node
+            count, held = count + 1, held + surplus[node]
+    in_sight = held
+    while done < count and in_sight < enough:
         here = np.uint64(queue[np.uint64(done)])
         done += 1
         for edge in range(network.first[here], network.first[here + np.uint64(1)]):
             other = np.uint64(network.target[np.uint64(edge)])
-            back = network.twin[np.uint64(edge)]
-            if onward[other] == _UNSEEN and residual[np.uint64(back)] > _EMPTY:
-                onward[other], queue[np.uint64(count)] = back, other
-                count += 1
-                if network.surplus[other] > _EMPTY:
-                    flow, is_cut_off = flow + _send(network, network.target[edge]), False
-    return flow, is_cut_off
+            is_open = network.residual[np.uint64(network.twin[np.uint64(edge)])] > _EMPTY
+            # Without a branch, which could not be predicted.
+            is_new = (steps[other] == _UNSEEN) & is_open
+            steps[other] = steps[here] + 1 if is_new else steps[other]
+            queue[np.uint64(count)] = other
+            count += is_new
+            found = surplus[other] * is_new
+            in_sight += found
+            useful = count if found > _EMPTY else useful
+    return useful, held
 
 
-@inlined
-def _send(network: FlowNetwork, origin: int) -> float:
-    """As much of a node's surplus as its path to the sinks takes."""
-    amount, edge = network.surplus[origin], network.onward[origin]
-    while edge != _SINK and amount > 0:
-        amount = min(amount, network.residual[np.uint64(edge)])
-        edge = network.onward[np.uint64(network.target[np.uint64(edge)])]
-    here = origin
-    while amount > 0 and network.onward[np.uint64(here)] != _SINK:
-        edge = network.onward[np.uint64(here)]
-        network.residual[np.uint64(edge)] -= amount
-        network.residual[np.uint64(network.twin[np.uint64(edge)])] += amount
-        here = network.target[np.uint64(edge)]
-    network.surplus[origin] -= amount
-    network.surplus[here] += amount
-    return float(amount)
+@subroutine
+def _push_inwards(network: FlowNetwork, count: int) -> None:
+    """Farthest first, so that a surplus goes all the way in one sweep if nothing blocks it."""
+    steps, surplus, residual = network.steps, network.surplus, network.residual
+    for place in range(count - 1, -1, -1):
+        here = np.uint64(network.queue[np.uint64(place)])
+        if surplus[here] <= 0:
+            continue
+        for edge in range(network.first[here], network.first[here + np.uint64(1)]):
+            other = np.uint64(network.target[np.uint64(edge)])
+            amount = min(surplus[here], residual[np.uint64(edge)]) * (steps[other] < steps[here])
+            residual[np.uint64(edge)] -= amount
+            residual[np.uint64(network.twin[np.uint64(edge)])] += amount
+            surplus[here] -= amount
+            surplus[other] += amount

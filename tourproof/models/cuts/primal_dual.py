@@ -14,10 +14,10 @@ from tourproof.models.cuts.programme import Matrix, Programme
 from tourproof.models.cuts.records import Floats, Indices
 from tourproof.models.cuts.rows import Row
 
-_STEPS_PER_ROUND = 150
+_STEPS_PER_ROUND = 250
 _STEPS_PER_PROBE = 100
 # How much faster the multipliers move than the flows.
-_DUAL_WEIGHT = 3.0
+_DUAL_WEIGHT = 7.0
 _ENTRIES_PER_SLICE = 3_000_000
 _UNBOUNDED = 1e9
 

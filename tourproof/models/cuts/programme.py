@@ -22,7 +22,7 @@ NONBASIC, BASIC = 0, 1
 # The departure, the return, and a stand-in that keeps every row at a high cost, follow the arcs.
 EXTRA_COLUMNS = 3
 # A row of times is scaled so that the whole day weighs this much.
-_DAY_WEIGHT = 4.0
+_DAY_WEIGHT = 2.5
 _FIRST_NEIGHBOURS = 3
 _IDLE_ROUNDS = 2
 _PERMANENT = -(1 << 30)

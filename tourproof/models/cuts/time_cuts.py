@@ -58,7 +58,7 @@ class TimeCuts:
         )
         sinks, sides = np.zeros((2, 1, count + 2), np.bool_)
         sinks[0, sink] = True
-        minimum_cuts(network, source, sinks, np.inf, np.empty(1), sides)
+        minimum_cuts(network, source, sinks, abs(profit).sum() + 1, np.empty(1), sides)
         # An unused node goes with most of its period.
         inside, visits = sides[0, :count], np.bincount(flow.head, visits, count)
         visits[0] = 1 / day

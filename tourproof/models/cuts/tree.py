@@ -27,6 +27,7 @@ class Tree:
     """Taken, and kept, by the worker that builds the root."""
     footprint: int = 0
     solved: int = 0
+    _idle: set[int] = field(default_factory=set)
     _waiting: list[tuple[int, int, Branch]] = field(default_factory=list)
     _taken: list[Branch] = field(default_factory=list)
     _order: "itertools.count[int]" = field(default_factory=itertools.count)
@@ -36,11 +37,18 @@ class Tree:
     def has_waiting(self) -> bool:
         return bool(self._waiting)
 
+    @property
+    def leaves_idle(self) -> bool:
+        """Whether the calling thread found no branch to take, and would find none now."""
+        return threading.get_ident() in self._idle and not self._waiting
+
     def take(self) -> Branch | None:
         """The branch with the lowest bound. It counts as open until it is replaced."""
         with self._lock:
             if not self._waiting:
+                self._idle.add(threading.get_ident())
                 return None
+            self._idle.discard(threading.get_ident())
             branch = heapq.heappop(self._waiting)[2]
             self._taken.append(branch)
             self.footprint -= branch.programme.footprint
