@@ -88,9 +88,11 @@ def _labelling_and_cuts(run: Run, lane: int, provers: int, search: Steps) -> Ste
     cuts = by_turns(run.steps(_CUTS), search, lambda: _idle_share(run))
 
     def labelling_share() -> float:
-        if (leader := _leader(run)) is None:
-            return 1.0 if provers == 1 else 0.0 if is_last else _LEADERS_SHARE
-        return _LEADERS_SHARE if leader is _LABELLING else 0.0 if lane else 1 / _LEADERS_SHARE
+        if (leader := _leader(run)) is _LABELLING:
+            return _LEADERS_SHARE
+        if provers == 1 and leader is None:
+            return 1.0
+        return 1 / _LEADERS_SHARE if lane == 0 else 0.0
 
     yield from by_turns(by_turns(cuts, labelling, labelling_share), search, search_share)
     yield from labelling_first
@@ -112,6 +114,8 @@ def _is_loose(run: Run) -> bool:
 def _leader(run: Run) -> Method | None:
     """The prover that is clearly nearer to the proof, or the only one that is left."""
     incumbent = run.incumbent
+    if _CUTS.name in incumbent.reasons_to_give_up:
+        return _LABELLING
     if _LABELLING.name in incumbent.reasons_to_give_up:
         return _CUTS
     if incumbent.value is None or run.elapsed < _TRIAL_SECONDS:

@@ -53,14 +53,12 @@ def run(instance: Instance, objective: Objective, incumbent: Incumbent) -> Steps
     edges = np.empty((size, size), np.int32)
     yield from _fill_edges(network, unit, scale, edges)
     # The ascent leaves the last multiplier alone, like the depot's.
-    ascent, pace, bests = (
-        Ascent(np.zeros(size + 1, np.int64), -_RESOLUTION, _RESOLUTION),
-        Pace(),
-        [],
-    )
+    ascent = Ascent(np.zeros(size + 1, np.int64), -_RESOLUTION, _RESOLUTION)
+    pace, bests = Pace(), list[int]()
     for _ in range(_MOST_STEPS):
         multipliers = ascent.trial[:size].astype(np.int32)
-        prim = _Prim(edges, multipliers, *np.empty((3, size), np.int32), np.empty(size, np.int64))
+        distance, nearest, barrier = np.empty((3, size), np.int32)
+        prim = _Prim(edges, multipliers, distance, nearest, barrier, np.empty(size, np.int64))
         joined = 0
         while joined < size - 1:
             with pace as count:

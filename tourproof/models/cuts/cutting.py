@@ -39,7 +39,7 @@ _AT_ROOT, _IN_BRANCH = _Patience(8, 0.04, 0.4), _Patience(3, 0.06, 0.1)
 _LAST_VIOLATION = 0.02
 _ENOUGH_CUTS = 80
 # In typical arcs. The first-order method leaves a smaller gap to others rather than creep on.
-_SMALL_GAP = 0.5
+_SMALL_GAP = 1.2
 _MOST_ROUNDS = 2000
 
 

@@ -83,7 +83,7 @@ def _guide(
 ) -> Generator[None, None, LookaheadGuide]:
     graph, (scale, potentials, rows, weights) = problem.graph, multipliers
     size, (stop, opened, pending, *_) = graph.size, graph.nodes
-    opening, closing, _ = graph.marks
+    opening, closing, *_ = graph.marks
     tails, heads = graph.arcs.tail[alive], graph.arcs.head[alive]
     most_excess = min(limit * scale - bound.total + 1, (1 << 60) // size)
     excess = np.minimum(bound.reduced[alive] - bound.least[stop[heads]], most_excess)

@@ -6,12 +6,12 @@ import numpy as np
 
 from tourproof.core.network import Network
 from tourproof.instances.ticks import IntArray
-from tourproof.models.cuts.periods import Marks, copies_at, marks_at
+from tourproof.models.cuts.periods import Marks, marks_at
 from tourproof.models.reduction import Reduction
 
 _MOST_MARKS = 24
 _COPIES_PER_STOP = 24
-_MOST_COPIES = 1600
+_MOST_COPIES = 1500
 
 
 def choose_marks(network: Network, reduction: Reduction) -> Generator[None, None, Marks]:
@@ -29,7 +29,7 @@ def choose_marks(network: Network, reduction: Reduction) -> Generator[None, None
     for _, kind, _, time in sorted(ranked, key=lambda it: (it[0] == 0, it[2], it[1])):
         chosen[kind].append(time)
         finer = marks_at(reduction, *chosen)
-        if copies_at(finer) > most:
+        if finer.most_copies > most:
             break
         marks = finer
     return marks

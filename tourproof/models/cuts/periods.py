@@ -26,6 +26,8 @@ class Marks(NamedTuple):
     closing: IntArray
     periods: NDArray[np.bool_]
     """By the two ranks: whether a tour can be in that period."""
+    most_copies: int
+    """At most this many nodes come of them."""
 
 
 def marks_at(reduction: Reduction, openings: Sequence[int], closings: Sequence[int]) -> Marks:
@@ -38,7 +40,11 @@ def marks_at(reduction: Reduction, openings: Sequence[int], closings: Sequence[i
     soonest = np.where(opening > opened, closing, _FAR).min(axis=1)
     starts = np.where(opening == opened, reduction.opens, _FAR).min(axis=1)
     ends = np.where(closing == pending, reduction.closes, -_FAR).max(axis=1)
-    return Marks(opening, closing, (soonest[:, None] >= pending.T) & (starts[:, None] <= ends))
+    periods = (pending.T <= soonest[:, None]) & (starts[:, None] <= ends)
+    has_opened = (opening <= opened) & (starts[:, None] <= reduction.closes)
+    is_pending = (closing >= pending) & (ends[:, None] >= reduction.opens)
+    copies = (has_opened * (periods.astype(np.int64) @ is_pending)).sum()
+    return Marks(opening, closing, periods, int(copies))
 
 
 class Nodes(NamedTuple):
@@ -107,13 +113,6 @@ def _nodes(reduction: Reduction, marks: Marks) -> Generator[None, None, Nodes]:
     sink = end, marks.opening.max(), marks.closing.max(), opens[end], closes[end]
     table = np.column_stack([source, *found, sink])
     return Nodes(*np.ascontiguousarray(table[:, np.argsort(table[0], kind="stable")]))
-
-
-def copies_at(marks: Marks) -> int:
-    """At most this many nodes come of these marks."""
-    # Periods with a rank of opening from the stop's on, and of closing up to the stop's.
-    within = marks.periods[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
-    return int(within[marks.opening, marks.closing].sum())
 
 
 def period_graph(

@@ -17,7 +17,7 @@ from tourproof.models.cuts.rows import Row
 _STEPS_PER_ROUND = 250
 _STEPS_PER_PROBE = 100
 # How much faster the multipliers move than the flows.
-_DUAL_WEIGHT = 7.0
+_DUAL_WEIGHT = 10.0
 _ENTRIES_PER_SLICE = 3_000_000
 _UNBOUNDED = 1e9
 

@@ -24,6 +24,7 @@ EXTRA_COLUMNS = 3
 # A row of times is scaled so that the whole day weighs this much.
 _DAY_WEIGHT = 2.5
 _FIRST_NEIGHBOURS = 3
+_COLUMNS_PER_NODE = 5
 _IDLE_ROUNDS = 2
 _PERMANENT = -(1 << 30)
 
@@ -157,6 +158,9 @@ class Programme:
         limits = bound.fatal_above(limit)[graph.nodes.stop], attractive.astype(np.int64)
         screen_arcs(graph.arcs.head, self.alive, is_column, bound.reduced, *limits, picks)
         excess = bound.reduced[self.columns] / parts - visits[graph.arcs.head[self.columns]]
+        if len(excess) > (most := _COLUMNS_PER_NODE * graph.copies) and idle_above < np.inf:
+            # Where only part of the day counts, nearly every arc is as good as another.
+            idle_above = min(idle_above, np.partition(excess, most)[most])
         is_wanted = (excess < idle_above) | (self.primal[:-EXTRA_COLUMNS] > 1e-6)
         is_wanted |= np.isin(self.columns, self._backbone)
         is_wanted &= self.alive[self.columns]
