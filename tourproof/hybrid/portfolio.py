@@ -1,4 +1,4 @@
-"""How `auto` spends its cores. It goes by the instance, and by the bounds that the provers reach."""
+"""How `auto` spends its cores. It goes by the instance, and by the provers' bounds."""
 
 import math
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ _CUTS_AFTER_SECONDS, _CUTS_AFTER_IF_LOOSE, _LOOSE = 1.5, 0.2, 0.7
 # It has a trial of this long. From then on a prover whose gap is less than this part of the
 # other's gets so many times the other's time.
 _TRIAL_SECONDS, _CLEAR_LEAD, _LEADERS_SHARE = 3.0, 0.6, 12.0
-# Where it does not apply, CP-SAT gets a trial, on no instance above this size.
+# For prizes CP-SAT gets a trial, on no instance above this size.
 _CPSAT_AFTER_SECONDS, _CPSAT_TRIAL_SECONDS, _CPSAT_LARGEST = 3.0, 6.0, 150
 
 _LABELLING, _CUTS = METHODS["labelling"], METHODS["branch-and-cut"]
@@ -38,7 +38,7 @@ def auto_lane(run: Run, lane: int, search: Steps) -> Steps:
         yield from until(search, lambda: _is_time_to_prove(run, patience=4 if lane else 1))
         if lane == provers - 1 and run.incumbent.value is None and run.conflicts is not None:
             search = _with_conflicts(run, run.conflicts, search)
-        plan = _labelling_and_cuts if has_cuts else _labelling_and_cpsat
+        plan = _labelling_and_cuts if has_cuts else _labelling_and_others
         yield from plan(run, lane, provers, search)
     elif has_cuts and lane % 4:
         yield from until(search, lambda: _leader(run) is _CUTS)
@@ -101,7 +101,7 @@ def _labelling_and_cuts(run: Run, lane: int, provers: int, search: Steps) -> Ste
 def _labelling(run: Run, lane: int) -> Steps:
     """The second lane tunes its bound from the other end of the day."""
     method = FLEET_BOUND if run.instance.vehicles > 1 else _LABELLING
-    return run.steps(method, lane, memory=run.budget.memory // min(run.budget.workers, 2))
+    return run.steps(method, lane, method.settings(run.objective, {"backward": lane == 1}))
 
 
 def _is_loose(run: Run) -> bool:
@@ -140,30 +140,34 @@ def _idle_share(run: Run) -> float:
     return _LEADERS_SHARE * run.incumbent.shared(Tree).leaves_idle
 
 
-def _labelling_and_cpsat(run: Run, lane: int, provers: int, search: Steps) -> Steps:
-    def search_share() -> float:
-        return _search_share(run) * (lane == provers - 1)
-
+def _labelling_and_others(run: Run, lane: int, provers: int, search: Steps) -> Steps:
+    is_last, is_prize = lane == provers - 1, run.objective is Objective.PRIZE
     # Only tours offer a second course for labelling, from the other end.
-    labels = lane == 0 or run.objective is not Objective.PRIZE
-    labels = labels and (
-        run.instance.vehicles > 1 or _LABELLING.supports(run.instance, run.objective)
-    )
-    own: Iterator[None] = by_turns(
-        _labelling(run, lane) if labels else iter(()), search, search_share
-    )
-    memory = run.budget.memory // provers
-    if run.instance.vehicles > 1 or not _LABELLING.supports(run.instance, run.objective):
+    labels = lane == 0 or not is_prize
+    labelling = _labelling(run, lane) if labels else iter(())
+    own: Iterator[None] = by_turns(labelling, search, lambda: _search_share(run) * is_last)
+    if run.instance.vehicles > 1:
         # CP-SAT is the only prover here, so it has the first lane for as long as it needs.
         yield from until(own, lambda: run.budget.seconds_left < 3 * run.elapsed)
         if lane == 0:
             yield from until(search, lambda: provers == 2 or run.has_stalled(5))
-            yield from _cpsat(run, memory, is_trial=provers == 1)
-    elif lane == provers - 1 and run.instance.size <= _CPSAT_LARGEST:
+            yield from _cpsat(run, run.budget.memory // provers, is_trial=provers == 1)
+    elif is_last and not is_prize:
+        yield from until(own, lambda: run.elapsed > _CUTS_AFTER_SECONDS)
+        yield from by_turns(_one_tree(run), search, lambda: _search_share(run))
+    elif is_last and run.instance.size <= _CPSAT_LARGEST:
         delay = _CPSAT_AFTER_SECONDS * (1 if provers == 2 else 3)
         yield from until(own if labels else search, lambda: run.elapsed > delay)
-        yield from _cpsat(run, memory, is_trial=True)
+        yield from _cpsat(run, run.budget.memory // provers, is_trial=True)
     yield from own
+
+
+def _one_tree(run: Run) -> Steps:
+    """It ignores nearly all that windows say, so it helps only where they say little."""
+    from tourproof.models import one_tree
+
+    if _is_loose(run) and one_tree.fits(run.instance, run.budget):
+        yield from one_tree.run(run.instance, run.objective, run.incumbent)
 
 
 def _cpsat(run: Run, memory: int, is_trial: bool) -> Steps:

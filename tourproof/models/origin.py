@@ -1,7 +1,8 @@
 """The same day, counted from its first useful moment.
 
-OR-Tools adds up the domains of its variables, and reports bounds as doubles. Times such as Unix
-milliseconds would overflow the one and blur the other, though only their differences matter.
+An LP wants small numbers. OR-Tools adds up the domains of its variables, and reports bounds as
+doubles. Times such as Unix milliseconds would overflow the one and blur the other, though only
+their differences matter.
 """
 
 from typing import NamedTuple

@@ -18,6 +18,7 @@ from tourproof.models.cuts.programme import Programme
 from tourproof.models.cuts.tree import Branch, Tree
 from tourproof.models.cuts.worker import Worker
 from tourproof.models.giving_up import GiveUpError, giving_up
+from tourproof.models.memory_pool import MemoryPool
 from tourproof.validate.replay import value_and_cost
 
 __all__ = ["Settings", "run"]
@@ -41,9 +42,10 @@ def run(
 ) -> Steps:
     """Runs that share an incumbent share a tree. The first builds it."""
     tree, worker = incumbent.shared(Tree), None
-    with giving_up(incumbent, NAME):
+    with giving_up(incumbent, NAME), incumbent.shared(MemoryPool).share(budget.memory) as resize:
         while not incumbent.standing.closed:
-            if tree.footprint > budget.memory // 2:
+            # Each core holds room for the whole tree, since it may be the last one left.
+            if resize(needed := tree.footprint) < needed:
                 raise GiveUpError("memory")
             if tree.unplanted.acquire(blocking=False):
                 try:
@@ -58,7 +60,7 @@ def run(
                 # A branch that is not settled goes back, for another core.
                 left = [branch]
                 try:
-                    worker = worker or Worker(ledger, budget.memory // 2)
+                    worker = worker or Worker(ledger, budget.memory)
                     left = yield from worker.settle(branch)
                 finally:
                     tree.replace(branch, left)

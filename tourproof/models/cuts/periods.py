@@ -40,7 +40,7 @@ def marks_at(reduction: Reduction, openings: Sequence[int], closings: Sequence[i
     soonest = np.where(opening > opened, closing, _FAR).min(axis=1)
     starts = np.where(opening == opened, reduction.opens, _FAR).min(axis=1)
     ends = np.where(closing == pending, reduction.closes, -_FAR).max(axis=1)
-    periods = (pending.T <= soonest[:, None]) & (starts[:, None] <= ends)
+    periods = (soonest[:, None] >= pending.T) & (starts[:, None] <= ends)
     has_opened = (opening <= opened) & (starts[:, None] <= reduction.closes)
     is_pending = (closing >= pending) & (ends[:, None] >= reduction.opens)
     copies = (has_opened * (periods.astype(np.int64) @ is_pending)).sum()

@@ -17,6 +17,7 @@ from tourproof.instances.objective import Objective
 from tourproof.models.cuts.clusters import Clusters, clusters_of
 from tourproof.models.cuts.marks import choose_marks
 from tourproof.models.cuts.periods import PeriodGraph, period_graph
+from tourproof.models.origin import from_time_zero
 from tourproof.models.reduction import LARGEST_FOR_PATHS, Reduction, reduce
 from tourproof.models.twins import order_twins
 
@@ -59,13 +60,10 @@ def problem_of(
     instance: Instance, objective: Objective, cutoff: int | None
 ) -> Generator[None, None, Problem | None]:
     """For the tours that beat the cut-off. None proves that there are none."""
-    unshifted = network_of(instance, objective)
-    network, origin = _from_first_departure(unshifted)
+    moved, offset = from_time_zero(instance, objective)
+    network = network_of(moved, objective)
     is_travel = objective is Objective.TRAVEL
     may_leave_late = objective is Objective.DURATION and instance.departure is None
-    offset = 0 if is_travel or may_leave_late else origin
-    if objective is Objective.DURATION and instance.departure is not None:
-        offset -= instance.departure
     day, deadline = network, None
     if cutoff is not None and may_leave_late:
         day = yield from _days_shorter_than(network, cutoff)
@@ -75,7 +73,7 @@ def problem_of(
     if reduction is None:
         return None
     # The shift can make two openings equal, and provers that share arcs must rank twins alike.
-    order_twins(unshifted, reduction)
+    order_twins(network_of(instance, objective), reduction)
     reduction.usable[:] &= ~reduction.precedes.T
     yield
     time_unit, is_rounded = _unit_of(
@@ -109,15 +107,6 @@ def problem_of(
         ceiling=ceiling,
         typical=max(good, 1.0) / graph.size,
     )
-
-
-def _from_first_departure(network: Network) -> tuple[Network, int]:
-    """Leaving sooner than the first stop needs gains nothing, so times count from then."""
-    opens, closes, away = network.opens, network.closes, network.times[0, 1:]
-    useful = (opens[1:] - away)[opens[0] + away <= closes[1:]]
-    origin = int(np.clip(useful.min(), opens[0], closes[0]) if len(useful) else opens[0])
-    shifted = np.maximum(opens - origin, 0), closes - origin
-    return Network(network.times, network.costs, *map(frozen, shifted)), origin
 
 
 def _days_shorter_than(network: Network, cutoff: int) -> Generator[None, None, Network]:

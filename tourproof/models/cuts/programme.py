@@ -91,7 +91,9 @@ class Programme:
     @property
     def footprint(self) -> int:
         """Roughly the bytes that it holds alone."""
-        return len(self.alive) + 16 * (len(self.primal) + len(self.dual)) + 20 * self.equations
+        # Most of its rows are its parent's too.
+        rows = len(self.rows) * self.equations // 2
+        return len(self.alive) + 16 * (len(self.primal) + len(self.dual)) + rows
 
     @property
     def is_on_live_arcs(self) -> bool:

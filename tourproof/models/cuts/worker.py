@@ -18,6 +18,7 @@ from tourproof.models.cuts.records import Arcs
 from tourproof.models.cuts.tree import Branch, Tree
 from tourproof.models.giving_up import GiveUpError
 from tourproof.models.labelling.exact import widest
+from tourproof.models.memory_pool import MemoryPool
 from tourproof.models.shared_arcs import SharedArcs
 
 if TYPE_CHECKING:
@@ -30,7 +31,9 @@ _FIRST_DEPTHS, _FIRST_EFFORT = 2, 3
 # A pass's work is about its width times the square of the stops.
 _FIRST_PASS_WORK, _WIDENING = 1_000_000, 6
 # Passes go on if this many more would close the gap. One costs as much as so many levels.
-_PASSES_TO_CLOSE, _LEVELS_PER_PASS = 3.0, 2.0
+_PASSES_TO_CLOSE, _LEVELS_PER_PASS, _NEGLIGIBLE = 3.0, 2.0, 50
+# For each label of a layer's width: the layers, and each stop's part of the trail.
+_BYTES_PER_LABEL, _BYTES_PER_STOP = 700, 13
 
 
 class Worker:
@@ -107,22 +110,28 @@ class _Passes:
 
     def widen_while_gaining(self, enough: float) -> Steps:
         """While the last pass gained that many typical arcs, or a few more would close the gap."""
-        ledger, branch, programme = self._ledger, self._branch, self._branch.programme
-        while (
-            self.are_possible
-            and self._gain >= max(min(enough, self._gap / _PASSES_TO_CLOSE), self._gap / 50)
-            and self._width <= widest(programme.problem.graph.size, self._memory)
-        ):
-            reached = {}
-            for backward in self._directions:
-                if branch.bound > ledger.limit:
+        ledger, size = self._ledger, self._ledger.problem.graph.size
+        while self.are_possible and self._branch.bound <= ledger.limit:
+            if self._gain < max(min(enough, self._gap / _PASSES_TO_CLOSE), self._gap / _NEGLIGIBLE):
+                return
+            with ledger.incumbent.shared(MemoryPool).share(self._memory) as resize:
+                memory = resize(self._width * (_BYTES_PER_LABEL + _BYTES_PER_STOP * size))
+                if self._width > widest(size, memory):
                     return
-                route, reached[backward] = yield from enumerate_tours(
-                    programme, ledger.limit, self._width, self._memory, backward
-                )
-                if route is not None:
-                    ledger.incumbent.offer([route], NAME)
-                ledger.record(branch, reached[backward])
-            self._directions = [max(reached, key=reached.__getitem__)]
-            gap = (ledger.limit + 1 - max(reached.values())) / ledger.problem.typical
+                reached = yield from self._one_pass(memory)
+            gap = (ledger.limit + 1 - reached) / ledger.problem.typical
             self._gap, self._gain, self._width = gap, self._gap - gap, _WIDENING * self._width
+
+    def _one_pass(self, memory: int) -> Generator[None, None, int]:
+        ledger, branch, reached = self._ledger, self._branch, {}
+        for backward in self._directions:
+            route, reached[backward] = yield from enumerate_tours(
+                branch.programme, ledger.limit, self._width, memory, backward
+            )
+            if route is not None:
+                ledger.incumbent.offer([route], NAME)
+            ledger.record(branch, reached[backward])
+            if branch.bound > ledger.limit:
+                break
+        self._directions = [max(reached, key=reached.__getitem__)]
+        return max(reached.values())
