@@ -1,6 +1,7 @@
 """Regenerate docs/findings.md from an audit of the claims that ship in the package."""
 
 from collections import Counter
+from functools import partial
 from pathlib import Path
 
 import tourproof as tp
@@ -15,15 +16,24 @@ TEXT = """# Findings
 
 What holds on our copies of the benchmark files, under [our rules](reference.md#rules), for the
 best-known and best-found columns of five papers. `python -m benchmarks.findings` writes this page.
+What the catalogue leaves open gets 3 s on one core, so `undecided` may vary with the machine.
 
 The figures come from extracted text, so any finding may be a slip of transcription. A paper may
 also have used another copy of an instance, or quoted the figure from earlier work. `improved` means
 only that a better solution is known now, and `unmatched` that we lack the files.
 
 {totals}
-## Claims that cannot hold as printed
+Table 1 of Favaretto, Moretti and Pellegrini leaves out the service times that our files hold in
+their arcs. Its {stated} claims state that [convention](audit.md#claims), and are judged under it.
 
-{fallen}
+## Mismatches with an explanation
+
+These cannot hold as printed, but a convention or a slip was computed to fit.
+
+{explained}
+## Mismatches without one
+
+{unexplained}
 ## Published routes and the collection's table
 
 {routes}"""
@@ -54,9 +64,10 @@ def listed(findings: list[Finding]) -> str:
 
 
 def main() -> None:
-    papers = tp.audit(None, data()).claims
+    audit = partial(tp.audit, instances=data(), time_limit=3, workers=1)
+    papers = audit(None).claims
     names = ("travel", "makespan", "lkh-tours", "orienteering-routes.csv", "Traveltime_Bounds.csv")
-    lists = {name: tp.audit(data() / "published" / name, data()).claims for name in names}
+    lists = {name: audit(data() / "published" / name).claims for name in names}
     by_paper = {
         paper_of(one): [it for it in papers if paper_of(it) == paper_of(one)] for one in papers
     }
@@ -68,7 +79,14 @@ def main() -> None:
         if it.flags or it.verdict not in ("optimal", "attained")
     ]
     routes = f"{totals(lists)}\n{listed(noted)}"
-    write_text(PAGE, TEXT.format(totals=totals(by_paper), fallen=listed(fallen), routes=routes))
+    text = TEXT.format(
+        totals=totals(by_paper),
+        stated=sum(it.convention is not None for it in papers),
+        explained=listed([it for it in fallen if it.causes]),
+        unexplained=listed([it for it in fallen if not it.causes]),
+        routes=routes,
+    )
+    write_text(PAGE, text)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Against the real benchmark files, in the folder that TOURPROOF_DATA names."""
 
 import csv
+from collections import Counter
 from decimal import Decimal
 
 import pytest
@@ -98,7 +99,9 @@ def test_findings_in_the_papers(papers, instance, claimed, verdict, value):
 
 
 def test_explanations_in_the_papers(papers):
-    assert "628.6212 less 250 of service time" in papers("rc201.0", "378.62")[0].explanation
+    table_1 = Counter(it.verdict for it in papers.all if it.convention == "no-service")
+    assert table_1 == {"optimal": 15, "improved": 7}
+    assert papers("rc201.0", "378.62")[0].value == Decimal("378.6212")
     (tour,) = papers("RC202", "410.56")
     assert (tour.verdict, round(tour.replayed, 2)) == ("infeasible", Decimal("372.17"))
     assert "stop 21" in tour.explanation and "transcription" in tour.explanation

@@ -14,7 +14,7 @@ from tests.instances.texts import ORIENTEERING, SOLOMON
 from tests.oracle import many
 from tourproof.instances.names import class_of, name_key
 
-HEADER = "instance,objective,value,routes,bound,set,stops,rounding\n"
+HEADER = "instance,objective,value,routes,bound,set,stops,rounding,convention\n"
 
 
 @pytest.fixture
@@ -71,6 +71,28 @@ def test_each_verdict_and_a_bad_row_among_them(judge):
 )
 def test_a_cause_is_offered_only_where_it_fits(judge, row, kinds):
     assert [cause.kind for cause in judge(row)[0].causes] == kinds
+
+
+def test_a_claim_is_judged_under_the_convention_that_it_states(judge, file):
+    file(TINY + "# Sum of service times: 3.04\n", "instances/one/fine.txt")
+    rows = {
+        "tiny,,12.5,,": "optimal",
+        "tiny,,12.4,,": "impossible",
+        "tiny,,15.5,,": "improved",
+        "tiny,,,,12.6": "impossible",
+        "tiny,,12.5,2 1 3,": "optimal",
+        "tiny,,15.5,2 1 3,": "misreported",
+        "tiny,makespan,15,2 1 3,": "attained",
+        "fine,,12.5,2 1 3,": "attained",
+        "rc_9.1,,16.5,,": "unmatched",
+        "c9,prize,20,,": "unmatched",
+    }
+    findings = judge("\n".join(f"{row},,,,no-service" for row in rows) + "\ntiny,,1,,,,,,other")
+    assert [it.verdict for it in findings] == [*rows.values(), "unmatched"]
+    first = findings[0]
+    assert (first.claimed, first.value, first.bound) == (Decimal("12.5"),) * 3
+    assert first.explanation.startswith("Without 3 of service time, the optimum of travel is 12.5")
+    assert (first.convention, findings[5].replayed) == ("no-service", Decimal("12.5"))
 
 
 def test_a_solution_that_needs_its_rounding_is_flagged(judge):

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from tourproof.hybrid.limits import Limits, seconds_of, whole_number
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT, Rounding
 from tourproof.studies.audit.claims import SHIPPED_CLAIMS, Statement, read_statements
+from tourproof.studies.audit.conventions import restored, service_left_out
 from tourproof.studies.audit.evidence import Inquiry, Problem, inquire
 from tourproof.studies.audit.judging import Case, Finding, finding_for, unmatched
 from tourproof.studies.audit.matching import Matcher
@@ -167,17 +169,19 @@ def _case_for(
     if statement.rounding == EXACT and not first.euclidean:
         statement = replace(statement, rounding=None)
     case = Case(statement, [problem_of(file) for file in files], number)
+    if statement.convention:
+        case.left_out = service_left_out(case.problems)
+        case.claim = number and restored(number, case.left_out)
     if solution is not None:
         problem, exact = case.problems[0], statement.rounding == EXACT
-        bare, claimed = replace(solution, value=None), number and number.printed
-        case.report = check(
-            problem.instance,
-            bare,
-            objective=objective,
-            vehicles=vehicles,
-            claimed=claimed,
-            exact=exact,
+        bare = replace(solution, value=None)
+        replay = partial(
+            check, problem.instance, bare, objective=objective, vehicles=vehicles, exact=exact
         )
+        case.report = replay(claimed=number and number.printed + case.left_out)
+        # The sum may have more digits than were printed, and so claim too much.
+        if case.left_out and case.claim and case.claim.matches(case.report.value):
+            case.report = replay()
         if case.report.feasible and not exact:
             problem.learn_solution(case.report.value, case.report.routes)
     return case

@@ -13,6 +13,7 @@ from tourproof.instances.formats.tables.named_rows import OVERFLOW, delimiter_in
 from tourproof.instances.names import files_under
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import is_number
+from tourproof.studies.audit.conventions import convention_named
 from tourproof.validate.claims import Claim
 
 SHIPPED_CLAIMS = Path(__file__).parents[2] / "library" / "data" / "claims"
@@ -37,6 +38,7 @@ class Statement:
     solution_file: Path | None = None
     stops: str | None = None
     rounding: str | None = None
+    convention: str | None = None
     source: str = ""
     transcribed: bool = False
     """Whether it comes from extracted text, where a digit may have slipped."""
@@ -113,6 +115,7 @@ def _row_statements(row: dict[str, str], origin: str) -> Iterator[Statement]:
             set_name=row.get("set") or None,
             stops=row.get("stops") or None,
             rounding=row.get("rounding") or None,
+            convention=convention_named(row["convention"]) if row.get("convention") else None,
             transcribed=row.get("transcribed", "").casefold() in ("yes", "true", "1"),
         )
         value, bound = (

@@ -16,6 +16,7 @@ from tourproof.studies.audit.causes import (
     with_one_stop_back,
 )
 from tourproof.studies.audit.claims import Statement
+from tourproof.studies.audit.conventions import NO_SERVICE
 from tourproof.studies.audit.evidence import Problem
 from tourproof.studies.audit.matching import Matcher
 from tourproof.validate.checking import check
@@ -48,6 +49,7 @@ class Finding:
         value: The best value known, or the mean of those of a class.
         bound: The best bound known, or the mean of those of a class.
         routes: The best routes known, as evidence.
+        convention: What the claim states, such as "no-service". All the values here follow it.
         flags: "rounding-dependent" and "maybe-transcription".
         causes: Mistakes that would explain a mismatch.
         report: The replay of the claim's own routes.
@@ -71,6 +73,7 @@ class Finding:
     causes: list[Cause] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
     report: Report | None = field(default=None, repr=False)
+    convention: str | None = None
 
     def __str__(self) -> str:
         return f"{self._headline()}. {self.explanation}"
@@ -91,6 +94,13 @@ class Case:
     problems: list[Problem]
     claim: Claim | None = None
     report: Report | None = None
+    left_out: Decimal = Decimal()
+    """What the claim's convention takes off a value. `claim` and `evidence` include it."""
+
+    def as_claimed(self, value: Fraction | Decimal | None) -> Decimal | None:
+        if isinstance(value, Fraction):
+            value = Decimal(value.numerator) / value.denominator
+        return value - self.left_out if value is not None and self.left_out else value
 
     @property
     def evidence(self) -> Evidence:
@@ -126,6 +136,8 @@ def finding_for(case: Case, matcher: Matcher) -> Finding:
     statement, problem, verdict = case.statement, case.problems[0], case.verdict
     is_mean, report = len(case.problems) > 1, case.report
     sentences, flags = [_facts(case)], []
+    if case.left_out:
+        sentences[0] = f"without {case.left_out:f} of service time, {sentences[0]}"
     causes: list[Cause] = []
     if verdict in FALLEN and not (report and report.passed):
         causes, remarks = _causes(case, verdict, matcher)
@@ -147,12 +159,13 @@ def finding_for(case: Case, matcher: Matcher) -> Finding:
         sentences.append(
             "the figure comes from extracted text, so this may be a slip of transcription"
         )
+    replayed = case.as_claimed(report.value) if report else None
     kind = (
         "bound" if statement.is_bound else "mean" if is_mean else "solution" if report else "value"
     )
     return Finding(
         instance=statement.instance,
-        claimed=case.claim.printed if case.claim else report.value if report else None,
+        claimed=case.claim.printed if case.claim else replayed,
         verdict=verdict,
         explanation=" ".join(map(_sentence, sentences)),
         kind=kind,
@@ -162,13 +175,14 @@ def finding_for(case: Case, matcher: Matcher) -> Finding:
         vehicles=problem.instance.vehicles,
         files=[matcher.shown(it.file) for it in case.problems],
         rounding=statement.rounding or problem.instance.rounding,
-        replayed=report.value if report else None,
-        value=_decimal(case.evidence.value),
-        bound=_decimal(case.evidence.bound),
+        replayed=replayed,
+        value=case.as_claimed(case.evidence.value),
+        bound=case.as_claimed(case.evidence.bound),
         routes=[] if is_mean else problem.routes,
         causes=causes,
         flags=flags,
         report=report,
+        convention=statement.convention,
     )
 
 
@@ -176,22 +190,19 @@ def _sentence(text: str) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def _decimal(number: Fraction | None) -> Decimal | None:
-    return None if number is None else Decimal(number.numerator) / number.denominator
-
-
 def _facts(case: Case) -> str:
     report, evidence, problem = case.report, case.evidence, case.problems[0]
     if report is not None and not report.passed:
         faults = [str(it) for it in report.violations if it.kind != "claimed"]
         faults[3:] = [f"and {len(faults) - 3} more"] * (len(faults) > 3)
-        shown = f"as written, the routes come to {report.value:f}"
+        total = case.as_claimed(report.value)
+        shown = f"as written, the routes come to {total:f}"
         return (
             f"{shown}, but {'; '.join(faults)}"
             if faults
-            else f"the routes are valid, and come to {report.value:f}"
+            else f"the routes are valid, and come to {total:f}"
         )
-    value, bound = _decimal(evidence.value), _decimal(evidence.bound)
+    value, bound = case.as_claimed(evidence.value), case.as_claimed(evidence.bound)
     if evidence.infeasible:
         return "no feasible tour exists on this file"
     mean = "mean " * (len(case.problems) > 1)
@@ -207,6 +218,9 @@ def _facts(case: Case) -> str:
 
 def _causes(case: Case, verdict: str, matcher: Matcher) -> tuple[list[Cause], list[str]]:
     statement, problem, report = case.statement, case.problems[0], case.report
+    if case.left_out and report is None:
+        # The causes are other ways of adding up, and this claim has named its own.
+        return [], []
     if len(case.problems) > 1:
         return causes_of_mean(case.problems, case.claim) if case.claim else [], []
     if report is None and (statement.is_bound or problem.value is None):
@@ -238,7 +252,7 @@ def _causes(case: Case, verdict: str, matcher: Matcher) -> tuple[list[Cause], li
         if problem.objective is Objective.TRAVEL and bare <= claimed < bare + service / 2:
             remarks.append(
                 f"without the file's {service:f} of service time the bound is {bare:f}, "
-                "and a tour of this value may exist"
+                f"and a tour of this value may exist; a claim can state the convention {NO_SERVICE}"
             )
     return causes, remarks
 
