@@ -56,6 +56,16 @@ def excess_by_batch(trial: tuple[str, str, dict[str, object]]) -> list[float]:
     return [statistics.fmean(it) for it in batches.values()]
 
 
+def case_study() -> list[list[object]]:
+    """TACS on section 6. With weights of 1, its value is the day's length from a timely start."""
+    instance = tp.read("example:food-delivery", speed=20, detour=2)
+    options: dict[str, Any] = {"method": "acs", "workers": 1, "iterations": 10_000}
+    runs = [tp.solve(instance, "weighted-wait", seed=it, **options) for it in range(1, 11)]
+    minutes = [float(it.value) for it in runs if it.value is not None]
+    figures = (f"{it(minutes):.1f}" for it in (min, statistics.fmean, max))
+    return [["runs", "with a tour", "least minutes", "mean", "most"], [10, len(minutes), *figures]]
+
+
 def with_service_apart(instance: tp.Instance) -> tp.Instance:
     """The paper's own model of a Pesant file, in which every customer takes equally long."""
     service = np.full(instance.size, int(instance.service_in_costs * instance.scale))
