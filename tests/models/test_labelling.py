@@ -161,6 +161,16 @@ def test_copes_with_20_stops_at_one_address(objective, service):
     assert (proved.status, proved.value) == ("optimal", searched.value)
 
 
+@pytest.mark.parametrize("objective", ["duration", "weighted-wait"])
+def test_bounds_a_day_long_before_it_is_proved(objective):
+    instance = tp.generate(60, width=150, seed=1)
+    start = run_alone("search", instance, objective, iterations=300).standing.routes
+    proved = label(instance, objective, start)
+    bounds = [bound for _, _, bound in proved.history if bound]
+    assert proved.standing.closed
+    assert 0.9 * proved.value < bounds[0] < proved.value
+
+
 def test_takes_more_than_64_stops_in_each_word_of_a_set():
     instance = tp.generate(140, width=150, seed=4)
     proved = tp.solve(instance, method="labelling", warm_start="none")

@@ -14,7 +14,7 @@ from tourproof.instances.objective import Objective
 from tourproof.models.giving_up import giving_up
 from tourproof.models.labelling.departures import DurationProof, EvenWaitProof
 from tourproof.models.labelling.makespan import prove_makespan
-from tourproof.models.labelling.passes import NAME, Means
+from tourproof.models.labelling.passes import NAME, Lessons, Means
 from tourproof.models.labelling.prizes import PrizeProof
 from tourproof.models.labelling.travel import TravelProof
 from tourproof.models.labelling.waits import WaitProof
@@ -39,7 +39,7 @@ def run(
 ) -> Steps:
     pool = incumbent.shared(MemoryPool)
     with giving_up(incumbent, NAME), pool.share(budget.memory) as resize_tables:
-        means = Means(budget.memory, pool, resize_tables, settings.backward)
+        means = Means(budget.memory, pool, resize_tables, settings.backward, Lessons())
         yield from _proof(instance, objective, incumbent, means)
 
 

@@ -1,9 +1,9 @@
 """Proofs for the time from departure to return, by splitting the range of departures.
 
 A tour that leaves between `first` and `last` and beats the cut-off fits the day from `first` to
-`last + cut-off - 1`, and drives for less than the cut-off. To find such a tour is a `makespan` or a
-`travel` problem. If there is none, the range is done. One that is found either beats the cut-off or
-leaves inside the range, and splitting there shuts it out of both halves.
+`last + cut-off - 1`, and drives for less than the cut-off. That is a `travel` problem. If it is
+empty, the range is done. A tour of it either beats the cut-off or has its latest departure inside
+the range, and then a split shuts it out of both halves.
 """
 
 import numpy as np
@@ -12,13 +12,13 @@ from tourproof.core.incumbent import INFEASIBLE, Incumbent, Standing, Steps
 from tourproof.core.network import Network, frozen, network_of
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
-from tourproof.models.labelling.makespan import ReturnProof, driving_time, hardly_waits
 from tourproof.models.labelling.passes import NAME, Means
 from tourproof.models.labelling.ranges import Range, Ranges
 from tourproof.models.labelling.travel import TravelProof
 from tourproof.models.reduction import reduce
 from tourproof.validate.replay import replay
 
+# A range can creep inwards by a tick at a time, so it must shrink to this share to start anew.
 _NARROWER = 0.9
 
 
@@ -39,13 +39,11 @@ class DurationProof:
         fixed = self.instance.departure
         return first, min(last, int(self.network.opens.max()) if fixed is None else fixed)
 
-    def departure_of(self, route: tuple[int, ...]) -> int:
-        return replay(self.instance, Objective.DURATION, route).starts[0]
-
-    def can_split_off(self, route: tuple[int, ...]) -> bool:
-        """A tour that never waits could leave later still, and so may fit the later half."""
-        starts = replay(self.instance, Objective.DURATION, route).starts
-        return driving_time(self.network, route) < starts[-1] - starts[0]
+    def limits_of(self, route: tuple[int, ...]) -> tuple[int, int]:
+        """The latest that a tour can leave, and the soonest that it can be back."""
+        driven = replay(self.instance, Objective.MAKESPAN, route)
+        on_the_road = np.cumsum([0, *self.network.times[driven.path[:-1], driven.path[1:]]])
+        return int((self.network.closes[driven.path] - on_the_road).min()), driven.starts[-1]
 
     def network_for(self, day: Instance, first: int, last: int) -> Network:
         return network_of(day, Objective.DURATION)
@@ -53,13 +51,10 @@ class DurationProof:
     def run(self) -> Steps:
         self._ranges.start(Range(int(self.network.opens[0]), int(self.network.closes[0]), 0))
         while not self._incumbent.standing.closed and (taken := self._ranges.take()) is not None:
-            value = self._incumbent.value
             try:
                 for _ in self._settle(taken, self._incumbent.standing):
-                    if self._incumbent.value != value or not taken.is_open:
+                    if self._incumbent.standing.closed or not taken.is_open:
                         break
-                    if self._incumbent.standing.closed:
-                        return
                     yield
             finally:
                 self._ranges.leave(taken)
@@ -90,29 +85,25 @@ class DurationProof:
         soonest_back, last_out = int(reduction.opens[-1]), min(last, int(reduction.closes[0]))
         self._raise_bound(taken, soonest_back - last_out)
         first_out = first if cutoff is None else max(first, soonest_back - cutoff + 1)
-        # Narrowing can creep by a tick at a time, so only large steps are taken.
-        if last_out - first_out < _NARROWER * (last - first) or last_out < first_out:
+        if last_out - first_out < _NARROWER * (last - first):
             return self._ranges.replace(taken, (first_out, last_out))
-        if best.route is not None and self._splits(taken, last, best.route):
+        if best.route is not None and self._shut_out(best.route, taken, last, cutoff):
             return None
-        by_travel = taken.needs_travel or hardly_waits(self.network, best.route or (), cutoff or 0)
-        if taken.workers > 1 and not taken.needs_travel:
-            by_travel = not by_travel
-        found = Incumbent(day, Objective.TRAVEL if by_travel else Objective.MAKESPAN)
-        origin = 0 if by_travel else last
-        found.standing = Standing(value=None if cutoff is None else origin + cutoff)
-        for _ in (TravelProof if by_travel else ReturnProof)(network, found, self._means).run():
-            if (standing := found.standing).routes is not None:
+        found = Incumbent(day, Objective.TRAVEL)
+        found.standing = Standing(value=cutoff)
+        for _ in TravelProof(network, found, self._means, reduction).run():
+            if found.standing.routes is not None:
                 break
-            if standing.bound is not None:
-                self._raise_bound(taken, standing.bound - origin)
+            if self._incumbent.value != best.value:
+                return None
+            self._raise_bound(taken, found.standing.bound or 0)
             yield
         if (route := found.standing.route) is None:
             return self._ranges.replace(taken)
         self._incumbent.offer([route], NAME)
-        if self._incumbent.value == best.value and not self._splits(taken, last, route):
-            assert not by_travel
-            taken.needs_travel = True
+        if self._incumbent.value == best.value:
+            is_split = self._shut_out(route, taken, last, cutoff)
+            assert is_split
         return None
 
     def _day(self, first: int, last: int, cutoff: int | None) -> Instance:
@@ -124,12 +115,18 @@ class DurationProof:
             closes=np.append(closing, closes[1:]),
         )
 
-    def _splits(self, taken: Range, last: int, route: tuple[int, ...]) -> bool:
-        """Split the range, if that shuts out a tour which does not improve."""
-        departure = self.departure_of(route)
-        if not (taken.first <= departure < last and self.can_split_off(route)):
+    def _shut_out(
+        self, route: tuple[int, ...], taken: Range, last: int, cutoff: int | None
+    ) -> bool:
+        """Split the range, near its middle, if a tour fits its day but then neither half's."""
+        assert cutoff is not None
+        latest_departure, soonest_return = self.limits_of(route)
+        # The day of a range that ends by then is too short for the tour.
+        too_early = soonest_return - cutoff
+        if not taken.first <= latest_departure <= too_early < last:
             return False
-        self._ranges.replace(taken, (taken.first, departure), (departure + 1, last))
+        middle = min(max((taken.first + last) // 2, latest_departure), too_early)
+        self._ranges.replace(taken, (taken.first, middle), (middle + 1, last))
         return True
 
 
@@ -149,11 +146,8 @@ class EvenWaitProof(DurationProof):
         within = self._departures[(first <= self._departures) & (self._departures <= last)]
         return int(within.min(initial=last + 1)), int(within.max(initial=first - 1))
 
-    def departure_of(self, route: tuple[int, ...]) -> int:
-        return int(self._departures[route[0] if route else 0])
-
-    def can_split_off(self, route: tuple[int, ...]) -> bool:
-        return True
+    def limits_of(self, route: tuple[int, ...]) -> tuple[int, int]:
+        return int(self._departures[route[0] if route else 0]), super().limits_of(route)[1]
 
     def network_for(self, day: Instance, first: int, last: int) -> Network:
         """A first stop that goes with another departure is out of reach."""

@@ -3,9 +3,11 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Generator
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tourproof.core.incumbent import Incumbent
 from tourproof.instances.ticks import IntArray
@@ -41,6 +43,15 @@ _FIRST_SLOTS = 3
 _WORK_PER_PASS = 20_000
 
 
+@dataclass
+class Lessons:
+    """What one proof of a run leaves to the next. Any ng-sets and multipliers give valid bounds."""
+
+    ng_sets: NgSets | None = None
+    multipliers: dict[type, NDArray[np.float64]] = field(default_factory=dict)
+    """By kind of proof, in ticks."""
+
+
 class Means(NamedTuple):
     """What a run of labelling works with, whatever it proves."""
 
@@ -50,6 +61,7 @@ class Means(NamedTuple):
     """The run's share of the pool for its graph and its relaxed labels."""
     backward: bool
     """Whether to tune the bound from the end of the day."""
+    lessons: Lessons
 
 
 class Passes(ABC):
@@ -69,7 +81,7 @@ class Passes(ABC):
         self._graph_bytes = self._label_bytes = 0
         if BYTES_PER_PAIR * size**2 > means.memory // 2 or not self._has_room(0):
             raise GiveUpError("memory")
-        self.ng_sets = NgSets.empty(size)
+        self.ng_sets = means.lessons.ng_sets = means.lessons.ng_sets or NgSets.empty(size)
         self.most_slots = min(
             NG_SLOTS, (means.memory // 32 // _BYTES_PER_MASK // size).bit_length() - 1
         )

@@ -12,8 +12,6 @@ class Range:
     last: int
     bound: int
     """No improving tour that leaves from `first` to `last` is shorter."""
-    needs_travel: bool = False
-    """Whether a tour is known that fits its day, and that only its time on the road shuts out."""
     workers: int = 0
     is_open: bool = True
 
@@ -55,8 +53,4 @@ class Ranges:
             if taken.is_open and self._open is not None:
                 taken.is_open = False
                 self._open.remove(taken)
-                self._open += [
-                    Range(first, last, taken.bound, taken.needs_travel)
-                    for first, last in parts
-                    if first <= last
-                ]
+                self._open += [Range(*part, taken.bound) for part in parts]

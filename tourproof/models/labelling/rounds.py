@@ -7,6 +7,7 @@ bound is reported as the lesser of the two, and an empty problem proves the cut-
 
 from abc import abstractmethod
 from collections.abc import Generator
+from itertools import count
 
 import numpy as np
 
@@ -28,23 +29,28 @@ RESOLUTION = 1 << 16
 _PASSES_PER_GROWTH = 10
 _MOST_PASSES = 40
 # An exact pass gets one label of width for this much work on the bound.
-_WORK_PER_WIDTH = 12_000
+_WORK_PER_WIDTH = 4000
 
 
 class Rounds(Passes):
     scale: int
-    """The least step between the values of two tours, as the passes count them."""
+    unit = 1
+    """The least step between the values of two tours is `unit` ticks, and `scale` in the passes."""
     cutoff_moves_deadline = False
     """Then a better tour is worth a new reduction. Otherwise it only prunes more."""
     search_directions: tuple[bool, ...] = (True, False)
     """Whether each exact pass of a round runs backward."""
+    searches_first = False
+    """Whether the first round goes without tuning."""
     wait_weights: IntArray | None = None
 
-    def __init__(self, network: Network, incumbent: Incumbent, means: Means) -> None:
+    def __init__(
+        self, network: Network, incumbent: Incumbent, means: Means, reduced: Reduction | None = None
+    ) -> None:
+        """`reduced` saves the first reduction, if the caller has one of this network."""
         super().__init__(len(network.opens) + 1, incumbent, means)
         self.network, self.cutoff = network, incumbent.value
-        self.tunes_backward = means.backward
-        self.multipliers = np.zeros(self.size, np.int64)
+        self.tunes_backward, self._reduced = means.backward, reduced
         self._cycles = Cycles()
         self._passes, self._slots, self._width = _PASSES_PER_GROWTH, 5, 200
         self._usual_work = 0
@@ -54,8 +60,12 @@ class Rounds(Passes):
         """When an improving tour is back at the latest."""
 
     @abstractmethod
-    def price(self, reduction: Reduction) -> Steps:
-        """Set `arcs` with their costs, `scale`, and the `multipliers` to start from."""
+    def price(self, reduction: Reduction) -> None:
+        """Set `arcs` with their costs, `scale`, and `unit`."""
+
+    def first_multipliers(self) -> Generator[None, None, IntArray]:
+        yield
+        return np.zeros(self.size, np.int64)
 
     @property
     @abstractmethod
@@ -85,41 +95,51 @@ class Rounds(Passes):
                 yield
 
     def _rounds(self) -> Steps:
-        reduction = yield from reduce(self.network, self.deadline())
+        reduction = self._reduced or (yield from reduce(self.network, self.deadline()))
+        self._reduced = None
         if reduction is None:
             self.report(INFEASIBLE)
             return
         yield from self._prepare(reduction)
         directions, rounds_at_widest = list(self.search_directions), 0
-        while rounds_at_widest < 3:
+        for rounds in count():
             work_before = self.work
-            yield from self._tune()
+            if rounds or not self.searches_first:
+                yield from self._tune()
             completions = yield from self._remove_arcs()
             self._width = max(self._width, (self.work - work_before) // _WORK_PER_WIDTH)
             reached = {}
             for backward, width in zip(directions, (self._width, self._width // 3), strict=False):
                 rules, opposite = self._rules[backward], completions[not backward]
-                outcome = yield from self.search(self.multipliers, backward, opposite, rules, width)
+                outcome = yield from self.search(
+                    self._ascent.best, backward, opposite, rules, width
+                )
                 self.note_search(outcome)
                 reached[backward] = outcome.dropped
                 yield
             directions.sort(key=reached.__getitem__, reverse=True)
             rounds_at_widest += self._width >= self.widest and self._slots >= self.most_slots
             self._width, self._slots = min(2 * self._width, 4 * self.widest), self._slots + 1
-            self._passes = min(self._passes + _PASSES_PER_GROWTH, _MOST_PASSES)
             self._ascent.refresh()
-        raise GiveUpError("memory")
+            if rounds_at_widest == 3:
+                raise GiveUpError("memory")
 
     def _prepare(self, reduction: Reduction) -> Steps:
         order_twins(self.network, reduction, self.wait_weights)
         self.require_room_for(reduction)
         self.horizon = int(reduction.closes[-1] - reduction.opens[0])
-        yield from self.price(reduction)
+        self.price(reduction)
+        yield
         self._rules = [rules_of(reduction, self.horizon, backward) for backward in (False, True)]
         yield
         if not self.ng_sets.sizes.any():
             self.remember_nearest(reduction)
-        self._ascent = Ascent(self.multipliers, -LARGEST // self.size, LARGEST // self.size)
+        most = LARGEST // self.size
+        if (learned := self.means.lessons.multipliers.get(type(self))) is None:
+            start = yield from self.first_multipliers()
+        else:
+            start = np.clip(learned * self.scale / self.unit, -most, most).astype(np.int64)
+        self._ascent = Ascent(start, -most, most)
 
     def _tune(self) -> Steps:
         """Subgradient steps, with ng-sets that grow where the paths have cycles."""
@@ -143,7 +163,8 @@ class Rounds(Passes):
             slots = min(self._slots, self.most_slots)
             if number % _PASSES_PER_GROWTH == 0 and self._cycles.forbid(self.ng_sets, slots, 2):
                 graph = self.graph(self.tunes_backward)
-        self.multipliers = ascent.best
+        self._passes = min(self._passes + _PASSES_PER_GROWTH, _MOST_PASSES)
+        self.means.lessons.multipliers[type(self)] = ascent.best / self.scale * self.unit
 
     def _target(self, value: int) -> int:
         if self.cutoff is not None:
@@ -156,7 +177,7 @@ class Rounds(Passes):
         for backward in (self.means.backward, not self.means.backward, self.means.backward):
             opposite = completions.get(not backward)
             completions[backward], _ = yield from self.complete(
-                self.multipliers, backward, opposite
+                self._ascent.best, backward, opposite
             )
             self._exchange_arcs()
             yield

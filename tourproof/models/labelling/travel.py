@@ -1,8 +1,10 @@
 """The proof for `travel`: an arc costs what it costs, and an exact pass finds the cheapest tour."""
 
+from collections.abc import Generator
+
 import numpy as np
 
-from tourproof.core.incumbent import INFEASIBLE, Steps
+from tourproof.core.incumbent import INFEASIBLE
 from tourproof.instances.ticks import LARGEST, IntArray
 from tourproof.models.labelling.assignment import assignment_multipliers
 from tourproof.models.labelling.exact import Outcome
@@ -23,23 +25,25 @@ class TravelProof(Rounds):
         excess = 0 if costs is times else int((times - costs).max(axis=1).sum())
         return int(self.network.opens.max()) + self.cutoff - 1 + excess
 
-    def price(self, reduction: Reduction) -> Steps:
+    def price(self, reduction: Reduction) -> None:
         arcs = arcs_of(reduction, reduction.costs)
-        yield from self.set_costs(arcs, unit=int(np.gcd.reduce(arcs.cost)) or 1)
+        self.set_costs(arcs, unit=int(np.gcd.reduce(arcs.cost)) or 1)
 
-    def set_costs(self, arcs: Arcs, unit: int, most_for_waits: int = 0) -> Steps:
+    def set_costs(self, arcs: Arcs, unit: int, most_for_waits: int = 0) -> None:
         """Every tour costs a multiple of `unit`, which the passes count as `scale`."""
         dearest = max(1, int(arcs.cost.max(initial=0)) // unit)
-        self._unit, self._ceiling = unit, dearest * self.size + most_for_waits // unit
+        self.unit, self._ceiling = unit, dearest * self.size + most_for_waits // unit
         self.scale = max(1, min(RESOLUTION // dearest, LARGEST // self._ceiling))
         self.arcs = arcs._replace(cost=arcs.cost // unit * self.scale)
-        self.multipliers = yield from assignment_multipliers(self.arcs, self.size)
+
+    def first_multipliers(self) -> Generator[None, None, IntArray]:
+        return assignment_multipliers(self.arcs, self.size)
 
     @property
     def limit(self) -> int:
         if self.cutoff is None:
             return self._ceiling * self.scale
-        return min((self.cutoff - 1 - self.offset) // self._unit, self._ceiling) * self.scale
+        return min((self.cutoff - 1 - self.offset) // self.unit, self._ceiling) * self.scale
 
     @property
     def goal(self) -> int:
@@ -52,5 +56,5 @@ class TravelProof(Rounds):
         self._report_cost(outcome.dropped)
 
     def _report_cost(self, least: int) -> None:
-        in_ticks = self.offset - (-least // self.scale) * self._unit
+        in_ticks = self.offset - (-least // self.scale) * self.unit
         self.report(INFEASIBLE if least > self.limit else in_ticks)

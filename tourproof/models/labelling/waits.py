@@ -6,7 +6,7 @@ start of the day can know.
 
 import numpy as np
 
-from tourproof.core.incumbent import Incumbent, Steps
+from tourproof.core.incumbent import Incumbent
 from tourproof.core.network import Network
 from tourproof.instances.ticks import LARGEST, IntArray, Ticks
 from tourproof.models.giving_up import GiveUpError
@@ -33,7 +33,7 @@ class WaitProof(TravelProof):
         last_opening = int(self.network.opens.max())
         return last_opening + (self.cutoff - 1) // self._road_weight
 
-    def price(self, reduction: Reduction) -> Steps:
+    def price(self, reduction: Reduction) -> None:
         assert self.wait_weights is not None
         arcs = arcs_of(reduction, reduction.times)
         self.report(self._least_weight * int(reduction.opens[-1] - reduction.closes[0]))
@@ -44,7 +44,7 @@ class WaitProof(TravelProof):
         ):
             raise GiveUpError("overflow")
         arcs = arcs._replace(cost=arcs.time * self._road_weight)
-        yield from self.set_costs(arcs, 1, most_for_waits)
+        self.set_costs(arcs, 1, most_for_waits)
         self.waits = waits_of(self.network, reduction, self.wait_weights * self.scale)
 
 
