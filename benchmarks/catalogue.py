@@ -1,30 +1,46 @@
-"""Regenerate the package's catalogue from campaign results. Every route is replayed first."""
+"""Add campaign results to the package's catalogue. Every route is replayed first.
+
+What the catalogue holds stays, unless a result is better. To start afresh, cut the file down to its
+first line.
+"""
 
 import argparse
 import json
 from collections import defaultdict
+from decimal import Decimal
 from pathlib import Path
+from typing import NamedTuple
 
 import tourproof as tp
 from benchmarks.common import classic_files, data
 from tourproof.files import write_text
 from tourproof.instances.objective import Objective
-from tourproof.library.catalogue import CATALOGUE, CATALOGUE_FORMAT_VERSION
+from tourproof.library.catalogue import CATALOGUE, CATALOGUE_FORMAT_VERSION, recorded
 from tourproof.studies.campaign.references import References
-from tourproof.studies.campaign.runs import RunRecord
 
-TOUR_CASES = [(Objective.TRAVEL, 1), (Objective.MAKESPAN, 1)]
+TOUR_CASES = [(objective, 1) for objective in Objective if objective is not Objective.PRIZE]
 PRIZE_CASES = [(Objective.PRIZE, vehicles) for vehicles in range(1, 5)]
+OTHER_SETS = "orienteering/*/*", "rifki/*", "windowless/*"
 
 
-def case_of(
-    instance: tp.Instance, objective: Objective, runs: list[RunRecord]
-) -> dict[str, object]:
+class Known(NamedTuple):
+    value: Decimal | None
+    routes: list[list[int]]
+    bound: Decimal | None
+    proved_by: str | None
+
+
+def known_of(source: object) -> Known:
+    """From a campaign's run, or a record of the catalogue."""
+    return Known(*(getattr(source, field) for field in Known._fields))
+
+
+def case_of(instance: tp.Instance, objective: Objective, known: list[Known]) -> dict[str, object]:
     solved, bounded = (
-        [run for run in runs if getattr(run, key) is not None] for key in ("value", "bound")
+        [it for it in known if getattr(it, key) is not None] for key in ("value", "bound")
     )
-    best = min(solved, key=lambda run: objective.sign * (run.value or 0), default=None)
-    proof = max(bounded, key=lambda run: objective.sign * (run.bound or 0), default=None)
+    best = min(solved, key=lambda it: objective.sign * (it.value or 0), default=None)
+    proof = max(bounded, key=lambda it: objective.sign * (it.bound or 0), default=None)
     if best is not None:
         assert tp.check(instance, best.routes, objective=objective, claimed=best.value).passed
         assert proof is None or objective.sign * ((best.value or 0) - (proof.bound or 0)) >= 0
@@ -36,29 +52,33 @@ def case_of(
 
 
 def main(results: list[Path]) -> None:
-    runs: defaultdict[tuple[str, str, int], list[RunRecord]] = defaultdict(list)
+    runs: defaultdict[tuple[str, str, int], list[Known]] = defaultdict(list)
     for run in (run for path in results for run in tp.read_campaign(path).runs):
         if "depart" not in run.options:
-            runs[run.fingerprint, run.objective, run.vehicles].append(run)
+            runs[run.fingerprint, run.objective, run.vehicles].append(known_of(run))
     references = References(data() / "reference.csv")
     entries: dict[str, dict[str, list[object]]] = {}
-    for file in [*classic_files(), *sorted(data().glob("orienteering/*/*"))]:
+    for file in [
+        *classic_files(),
+        *(it for set_ in OTHER_SETS for it in sorted(data().glob(set_))),
+    ]:
         instance, cases = tp.read(file), []
         for objective, vehicles in PRIZE_CASES if instance.prizes else TOUR_CASES:
-            if published := references.find(file, objective, vehicles):
+            fleet, published = (
+                instance.with_vehicles(vehicles),
+                references.find(file, objective, vehicles),
+            )
+            record = recorded(fleet, objective)
+            known = [known_of(record)] if record else []
+            known += runs[instance.fingerprint, objective, vehicles]
+            if known:
                 facts = {
                     "objective": objective,
                     "vehicles": vehicles,
-                    "published": f"{published.value:f}",
+                    "published": published and f"{published.value:f}",
+                    "source": published and published.source,
                 }
-                own = runs[instance.fingerprint, objective, vehicles]
-                cases.append(
-                    {
-                        **facts,
-                        "source": published.source,
-                        **case_of(instance.with_vehicles(vehicles), objective, own),
-                    }
-                )
+                cases.append(facts | case_of(fleet, objective, known))
         entry = entries.setdefault(instance.fingerprint, {"names": [], "cases": list(cases)})
         entry["names"].append(f"{file.parent.name}/{file.name}")
     lines = [
