@@ -40,10 +40,14 @@ def loose_day(seed, least, most):
     return tp.Instance.from_coordinates(points, windows, service=service, rounding="round:0")
 
 
-@pytest.fixture(params=["as it is", "simplex", "first-order", "few marks"])
+@pytest.fixture(params=["as it is", "simplex", "first-order", "few marks", "rounded"])
 def course(request, monkeypatch):
     """Tiny instances close at the root, so the other paths must be forced."""
-    if request.param == "as it is":
+    if request.param == "rounded":
+        monkeypatch.setattr("tourproof.models.cuts.problem._LARGEST_TIME", 200)
+        monkeypatch.setattr("tourproof.models.cuts.problem._LARGEST_COST", 100)
+        monkeypatch.setattr("tourproof.models.reduction.LARGEST_FOR_PATHS", 0)
+    if request.param in ("as it is", "rounded"):
         return
     monkeypatch.setattr(cuts, "_FEW_COPIES", 0 if request.param == "first-order" else 99)
     for name in ("_AT_ROOT", "_IN_BRANCH"):
@@ -165,6 +169,23 @@ def test_runs_that_share_a_tree_finish_it_when_one_leaves(course):
         first.close()
         list(second)
         assert_proves(incumbent, optimum, stay)
+
+
+def test_agrees_with_labelling_alone_when_the_two_pool_their_arcs():
+    for seed in range(many(8)):
+        instance = loose_day(seed, 14, 18) if seed % 2 else random_instance(seed, 12, 20)
+        optimum = run_alone("labelling", instance, "travel").value
+        incumbent = Incumbent(instance, Objective.TRAVEL)
+        if start := run_alone("search", instance, "travel", iterations=20).standing.routes:
+            incumbent.offer(start, "test")
+        cutting, labelling = (
+            METHODS[name].start(instance, Objective.TRAVEL, Budget(), 0, incumbent)
+            for name in (METHOD, "labelling")
+        )
+        while not incumbent.standing.closed:
+            list(islice(cutting, 10 + 5 * seed))
+            list(islice(labelling, 20))
+        assert_proves(incumbent, optimum, seed)
 
 
 def test_gives_up_with_a_reason_when_memory_is_short():

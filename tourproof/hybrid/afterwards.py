@@ -48,6 +48,8 @@ def second_proof(run: Run) -> Confirmation:
         for method in METHODS.values()
         if method.proves and method.kind is Kind.MODEL and method.name != first.prover
         if method.supports(run.instance, run.objective)
+        # Our provers pool the arcs that they remove, so one that took part is no second opinion.
+        if method.uses_ortools or method.name not in run.incumbent.bounds
     ]
     if not methods:
         return Confirmation(False, None, f"no second method proves {run.objective} here")

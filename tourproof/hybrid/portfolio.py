@@ -101,6 +101,8 @@ def _labelling_and_cuts(run: Run, lane: int, provers: int, search: Steps) -> Ste
 def _labelling(run: Run, lane: int) -> Steps:
     """The second lane tunes its bound from the other end of the day."""
     method = FLEET_BOUND if run.instance.vehicles > 1 else _LABELLING
+    if not method.supports(run.instance, run.objective):
+        return iter(())
     return run.steps(method, lane, method.settings(run.objective, {"backward": lane == 1}))
 
 

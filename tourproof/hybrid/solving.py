@@ -209,7 +209,8 @@ class Solve:
             run.incumbent.offer([route], "start")
         else:
             run.conflicts = Conflicts(self._instance, self._seed, run.budget.memory)
-        if self._method.kind is Kind.AUTO and run.budget.seconds_left:
+        may_label = METHODS["labelling"].supports(self._instance, self._objective)
+        if self._method.kind is Kind.AUTO and may_label and run.budget.seconds_left:
             from tourproof.models.labelling.direct import try_directly
 
             try_directly(self._instance, self._objective, run.incumbent)

@@ -41,14 +41,16 @@ class _Prim(NamedTuple):
 
 
 def fits(instance: Instance, budget: Budget) -> bool:
-    return 4 * instance.size**2 < budget.memory
+    return (4 if instance.forbidden is None else 20) * instance.size**2 < budget.memory
 
 
 def run(instance: Instance, objective: Objective, incumbent: Incumbent) -> Steps:
     if instance.size < 4:
         return
     network, size = network_of(instance, objective), instance.size
-    dearest = max(1, int(network.costs.max()))
+    # Not the network's, in which a forbidden arc is as long as the day.
+    real_costs = instance.costs if objective is Objective.TRAVEL else instance.times
+    dearest = max(1, int(real_costs.max()))
     unit, scale = dearest // _RESOLUTION + 1, max(1, _RESOLUTION // dearest)
     edges = np.empty((size, size), np.int32)
     yield from _fill_edges(network, unit, scale, edges)
@@ -86,7 +88,8 @@ def _fill_edges(network: Network, unit: int, scale: int, edges: NDArray[np.int32
     potential = np.clip(lean, -_RESOLUTION, _RESOLUTION).astype(np.int64)
     blocks = [slice(it, it + _ROWS_AT_ONCE) for it in range(0, len(edges), _ROWS_AT_ONCE)]
     for rows in blocks:
-        evened = costs[rows] // unit * scale + potential[rows, None] - potential
+        scaled = np.minimum(costs[rows] // unit, _RESOLUTION // scale) * scale
+        evened = scaled + potential[rows, None] - potential
         edges[rows] = np.where(opens[rows, None] + times[rows] <= closes, evened, _LARGEST_EDGE)
         yield
     for rows in blocks:

@@ -147,12 +147,9 @@ def description_lines(instance: Instance, about: "Description") -> list[str]:
         )
     for objective, record in about.catalogue.items():
         ours = f"our best {number(record.value)}, recorded bound {number(record.bound)}"
-        facts.append(
-            (
-                f"known {objective}",
-                f"published {number(record.published)} ({record.source}), {ours}",
-            )
-        )
+        if record.published is not None:
+            ours = f"published {number(record.published)} ({record.source}), {ours}"
+        facts.append((f"known {objective}", ours))
     return aligned(facts, left=(0, 1))
 
 

@@ -4,6 +4,7 @@ docs/proofs.md gives the argument in full. `bound.py` holds the arithmetic on wh
 """
 
 import time
+from functools import partial
 from itertools import permutations
 
 from tourproof.core.budget import Budget
@@ -41,29 +42,30 @@ def run(
     settings: Settings,
 ) -> Steps:
     """Runs that share an incumbent share a tree. The first builds it."""
-    tree, worker = incumbent.shared(Tree), None
-    with giving_up(incumbent, NAME), incumbent.shared(MemoryPool).share(budget.memory) as resize:
-        while not incumbent.standing.closed:
+    tree = incumbent.shared(Tree)
+    with giving_up(incumbent, NAME):
+        yield from _work(instance, objective, budget, incumbent, tree)
+
+
+def _work(
+    instance: Instance, objective: Objective, budget: Budget, incumbent: Incumbent, tree: Tree
+) -> Steps:
+    worker = None
+    with incumbent.shared(MemoryPool).share(budget.memory) as resize:
+        while not (incumbent.standing.closed or tree.has_failed):
             # Each core holds room for the whole tree, since it may be the last one left.
             if resize(needed := tree.footprint) < needed:
                 raise GiveUpError("memory")
             if tree.unplanted.acquire(blocking=False):
-                try:
+                with tree.undoing(tree.unplanted.release):
                     yield from _plant(instance, objective, budget, incumbent, tree)
-                except BaseException:
-                    tree.unplanted.release()
-                    raise
             elif (branch := tree.take()) is None:
                 time.sleep(_IDLE_SECONDS)
             else:
                 ledger = Ledger(instance, objective, incumbent, branch.programme.problem)
-                # A branch that is not settled goes back, for another core.
-                left = [branch]
-                try:
+                with tree.undoing(partial(tree.replace, branch, [branch])):
                     worker = worker or Worker(ledger, budget.memory)
-                    left = yield from worker.settle(branch)
-                finally:
-                    tree.replace(branch, left)
+                    tree.replace(branch, (yield from worker.settle(branch)))
                 ledger.report()
             yield
 

@@ -10,7 +10,8 @@ from tourproof.models.cuts.periods import Marks, marks_at
 from tourproof.models.reduction import Reduction
 
 _MOST_MARKS = 24
-_COPIES_PER_STOP = 24
+# Where stops share a few windows, a mark for each is worth a larger graph.
+_COPIES_PER_STOP, _COPIES_IF_COMPLETE = 8, 24
 _MOST_COPIES = 1500
 
 
@@ -20,6 +21,9 @@ def choose_marks(network: Network, reduction: Reduction) -> Generator[None, None
     follows = reduction.precedes[1:-1, 1:-1]
     openings = yield from _ranked(opens, closes, follows)
     closings = yield from _ranked(-closes, -opens, follows.T)
+    every = marks_at(reduction, [it for _, it in openings], [-it for _, it in closings])
+    if every.most_copies <= min(_COPIES_IF_COMPLETE * len(opens), _MOST_COPIES):
+        return every
     most = min(_COPIES_PER_STOP * len(opens), _MOST_COPIES)
     chosen: tuple[list[int], list[int]] = [], []
     marks = marks_at(reduction, *chosen)

@@ -75,6 +75,9 @@ def problem_of(
     # The shift can make two openings equal, and provers that share arcs must rank twins alike.
     order_twins(network_of(instance, objective), reduction)
     reduction.usable[:] &= ~reduction.precedes.T
+    if is_travel and cutoff is not None:
+        # One absurd cost would otherwise set the unit of all.
+        reduction.usable[:] &= reduction.costs < cutoff
     yield
     time_unit, is_rounded = _unit_of(
         np.concatenate([reduction.times[reduction.usable], network.opens, network.closes]),

@@ -3,6 +3,8 @@
 import heapq
 import itertools
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from tourproof.models.cuts.branching import Branching
@@ -25,6 +27,7 @@ class Tree:
     """Set once the root is split."""
     unplanted: threading.Lock = field(default_factory=threading.Lock)
     """Taken, and kept, by the worker that builds the root."""
+    has_failed: bool = False
     footprint: int = 0
     solved: int = 0
     _idle: set[int] = field(default_factory=set)
@@ -41,6 +44,18 @@ class Tree:
     def leaves_idle(self) -> bool:
         """Whether the calling thread found no branch to take, and would find none now."""
         return threading.get_ident() in self._idle and not self._waiting
+
+    @contextmanager
+    def undoing(self, put_back: Callable[[], None]) -> Iterator[None]:
+        """Work that is stopped at a pause goes back, for another core. A failure ends the tree."""
+        try:
+            yield
+        except GeneratorExit:
+            put_back()
+            raise
+        except Exception:
+            self.has_failed = True
+            raise
 
     def take(self) -> Branch | None:
         """The branch with the lowest bound. It counts as open until it is replaced."""
