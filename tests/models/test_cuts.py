@@ -125,7 +125,7 @@ def test_every_tour_is_one_path_and_keeps_every_cut(monkeypatch):
     for seed in range(many(60)):
         instance, draw = random_instance(seed, 3, 6), np.random.default_rng(seed)
         oracle = Oracle(instance)
-        problem = finished(problem_of(instance, Objective.TRAVEL, None))
+        problem = finished(problem_of(instance, Objective.TRAVEL, None, 1 << 30))
         if not (tours := oracle.tours()):
             continue
         stops, rows = problem.graph.nodes.stop, []

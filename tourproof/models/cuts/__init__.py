@@ -14,6 +14,7 @@ from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.models import one_tree
 from tourproof.models.cuts.ledger import NAME, Ledger
+from tourproof.models.cuts.marks import BYTES_PER_ARC
 from tourproof.models.cuts.problem import problem_of
 from tourproof.models.cuts.programme import Programme
 from tourproof.models.cuts.tree import Branch, Tree
@@ -81,7 +82,7 @@ def _plant(
     if _BYTES_PER_PAIR * instance.size**2 > budget.memory:
         raise GiveUpError("memory")
     if instance.size > 3:
-        problem = yield from problem_of(instance, objective, incumbent.value)
+        problem = yield from problem_of(instance, objective, incumbent.value, budget.memory)
     else:
         # Too few positions for the inequalities on edges, and at most two tours.
         for route in permutations(range(1, instance.size)):
@@ -92,4 +93,5 @@ def _plant(
         return
     has_few_copies = problem.graph.copies <= _FEW_COPIES * problem.graph.size
     root = Branch(Programme(problem, incumbent.standing.route), is_exact=has_few_copies)
+    tree.footprint = BYTES_PER_ARC * len(problem.graph.arcs.tail)
     tree.replace(None, [root])

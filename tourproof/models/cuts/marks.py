@@ -9,28 +9,33 @@ from tourproof.instances.ticks import IntArray
 from tourproof.models.cuts.periods import Marks, marks_at
 from tourproof.models.reduction import Reduction
 
+# The graph, and what pricing it needs.
+BYTES_PER_ARC = 100
 _MOST_MARKS = 24
-# Where stops share a few windows, a mark for each is worth a larger graph.
-_COPIES_PER_STOP, _COPIES_IF_COMPLETE = 8, 24
-_MOST_COPIES = 1500
+# Where stops share a few windows, a mark for each is worth a larger graph: one that is left
+# out can cost several per cent. Where all windows differ, quicker rounds gain more.
+_COPIES_PER_STOP, _COPIES_IF_FEW = 8, 24
+_MOST_COPIES = 4500
 
 
-def choose_marks(network: Network, reduction: Reduction) -> Generator[None, None, Marks]:
+def choose_marks(
+    network: Network, reduction: Reduction, memory: int
+) -> Generator[None, None, Marks]:
     """The most telling marks, as long as the graph stays small enough."""
     opens, closes = network.opens[1:], np.minimum(network.closes[1:], network.closes[0])
     follows = reduction.precedes[1:-1, 1:-1]
     openings = yield from _ranked(opens, closes, follows)
     closings = yield from _ranked(-closes, -opens, follows.T)
-    every = marks_at(reduction, [it for _, it in openings], [-it for _, it in closings])
-    if every.most_copies <= min(_COPIES_IF_COMPLETE * len(opens), _MOST_COPIES):
-        return every
-    most = min(_COPIES_PER_STOP * len(opens), _MOST_COPIES)
+    are_few = max(len(openings), len(closings)) < _MOST_MARKS
+    most = min((_COPIES_IF_FEW if are_few else _COPIES_PER_STOP) * len(opens), _MOST_COPIES)
+    most = min(most, memory // 2 // (BYTES_PER_ARC * len(opens)))
     chosen: tuple[list[int], list[int]] = [], []
     marks = marks_at(reduction, *chosen)
-    # Either kind alone can keep every order that the windows force, so openings go first.
-    ranked = [(-gain, 0, rank, time) for rank, (gain, time) in enumerate(openings)]
-    ranked += [(0, 1, rank, -time) for rank, (_, time) in enumerate(closings)]
-    for _, kind, _, time in sorted(ranked, key=lambda it: (it[0] == 0, it[2], it[1])):
+    # Openings alone can keep every order that the windows force, so those that do go first. Then
+    # the two kinds take turns.
+    ranked = [(gain == 0, rank, 0, time) for rank, (gain, time) in enumerate(openings)]
+    ranked += [(True, rank, 1, -time) for rank, (_, time) in enumerate(closings)]
+    for _, _, kind, time in sorted(ranked):
         chosen[kind].append(time)
         finer = marks_at(reduction, *chosen)
         if finer.most_copies > most:

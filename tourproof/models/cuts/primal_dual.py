@@ -16,8 +16,8 @@ from tourproof.models.cuts.rows import Row
 
 _STEPS_PER_ROUND = 250
 _STEPS_PER_PROBE = 100
-# How much faster the multipliers move than the flows.
-_DUAL_WEIGHT = 10.0
+# How much faster the multipliers move than the flows. Less so while many columns are missing.
+_FIRST_WEIGHT, _DUAL_WEIGHT = 2.0, 10.0
 _ENTRIES_PER_SLICE = 3_000_000
 _UNBOUNDED = 1e9
 
@@ -29,7 +29,8 @@ class PrimalDual:
 
     def solve(self, programme: Programme, limit: int) -> Steps:
         matrix = programme.matrix()
-        primal, dual = _sides(matrix)
+        programme.rounds += 1
+        primal, dual = _sides(matrix, min(_FIRST_WEIGHT + programme.rounds / 4, _DUAL_WEIGHT))
         yield from _run(primal, dual, programme.primal, programme.dual, _STEPS_PER_ROUND)
         programme.primal, programme.dual = (side.projected.astype(float) for side in (primal, dual))
         programme.estimate = _lagrangian(matrix, primal, dual)
@@ -39,7 +40,7 @@ class PrimalDual:
     ) -> Generator[None, None, Floats]:
         """Roughly what each row would add to the bound, in typical arcs."""
         matrix = programme.matrix(rows)
-        primal, dual = _sides(matrix)
+        primal, dual = _sides(matrix, _DUAL_WEIGHT)
         start, values = np.append(programme.dual, np.zeros(len(rows))), []
         for tried in (None, *range(len(programme.dual), len(start))):
             dual.upper[len(programme.dual) :] = 0
@@ -66,7 +67,7 @@ def _run(primal: Side, dual: Side, flows: Floats, multipliers: Floats, steps: in
         yield
 
 
-def _sides(matrix: Matrix) -> tuple[Side, Side]:
+def _sides(matrix: Matrix, dual_weight: float) -> tuple[Side, Side]:
     """With the diagonal steps of Pock and Chambolle (2011), which need no tuning to converge."""
     # The stand-in is left out: without a solution, the multipliers simply grow.
     rows, values = matrix.rows[: matrix.starts[-2]], matrix.values[: matrix.starts[-2]]
@@ -74,8 +75,8 @@ def _sides(matrix: Matrix) -> tuple[Side, Side]:
     columns = np.repeat(numbers, np.diff(matrix.starts[:-1]))
     free = np.where(np.arange(len(matrix.least)) < matrix.equations, -_UNBOUNDED, 0)
     # The flows move against their slope.
-    primal = _side(columns, rows, values, matrix.cost, -1 / _DUAL_WEIGHT)
-    dual = _side(rows, columns, values, matrix.least, _DUAL_WEIGHT)
+    primal = _side(columns, rows, values, matrix.cost, -1 / dual_weight)
+    dual = _side(rows, columns, values, matrix.least, dual_weight)
     primal.upper[:] = np.minimum(matrix.upper, 1)
     dual.lower[:], dual.upper[:] = free, _UNBOUNDED
     return primal, dual

@@ -57,7 +57,7 @@ class Problem:
 
 
 def problem_of(
-    instance: Instance, objective: Objective, cutoff: int | None
+    instance: Instance, objective: Objective, cutoff: int | None, memory: int
 ) -> Generator[None, None, Problem | None]:
     """For the tours that beat the cut-off. None proves that there are none."""
     moved, offset = from_time_zero(instance, objective)
@@ -84,7 +84,7 @@ def problem_of(
         _LARGEST_TIME,
     )
     cost_unit, rounds_costs = _unit_of(reduction.costs[reduction.usable], _LARGEST_COST)
-    marks = yield from choose_marks(network, reduction)
+    marks = yield from choose_marks(network, reduction, memory)
     graph = yield from period_graph(reduction, marks, cost_unit, time_unit)
     clusters = yield from clusters_of(network.costs)
     horizon = int(reduction.closes[-1]) // time_unit

@@ -67,6 +67,7 @@ class Programme:
         self.dual = np.zeros(self.equations)
         self.column_status = np.full(len(self.primal), NONBASIC, np.int8)
         self.row_status = np.full(self.equations, BASIC, np.int8)
+        self.rounds = 0
         self.estimate = 0.0
         """The solver's idea of the optimum over the present columns, in typical arcs."""
         self._idle_rounds = np.zeros(0, np.int64)
