@@ -85,6 +85,7 @@ class Passes(ABC):
         self.most_slots = min(
             NG_SLOTS, (means.memory // 32 // _BYTES_PER_MASK // size).bit_length() - 1
         )
+        # Only a few layers are wide, so they may take three quarters where `widest` allows half.
         self.widest = widest(size, means.memory * 3 // 2)
         self.work = 0
         self._relaxation = Relaxation(self._has_room)
