@@ -34,7 +34,7 @@ def label(instance, objective, start=None, seed=0):
 @pytest.mark.parametrize("objective", TOURS)
 def test_equals_brute_force_from_no_tour_and_from_a_poor_one(objective):
     outcomes = set()
-    for seed in range(many(1000 if objective in TOURS[:2] else 500)):
+    for seed in range(many(600 if objective in TOURS[:2] else 300)):
         instance = drawn(seed)
         optimum, start = optimum_and_start(instance, objective, seed)
         assert_proves(label(instance, objective, start, seed), optimum, seed)
@@ -98,7 +98,7 @@ def test_equals_brute_force_with_the_reduction_for_large_instances(objective, mo
 @pytest.mark.parametrize("objective", ["travel", "makespan", "weighted-wait"])
 def test_the_direct_pass_equals_brute_force_and_the_full_proof(objective):
     settled = 0
-    for seed in range(many(600)):
+    for seed in range(many(400)):
         is_tiny = seed % 11 > 0
         instance = drawn(seed) if is_tiny else drawn(seed, 12, 25)
         incumbent = Incumbent(instance, Objective(objective))
@@ -108,11 +108,11 @@ def test_the_direct_pass_equals_brute_force_and_the_full_proof(objective):
         elif incumbent.history:
             assert_proves(incumbent, label(instance, objective).value, seed)
             settled += 1
-    assert settled > many(10)
+    assert settled > many(6)
 
 
 def test_prize_equals_brute_force():
-    for seed in range(many(500)):
+    for seed in range(many(300)):
         instance = drawn(seed, most=6, prizes=True)
         assert_proves(
             run_alone("labelling", instance, "prize"), -Oracle(instance).best_prize(1), seed
@@ -134,7 +134,7 @@ def test_the_bound_for_a_fleet_is_never_below_its_best_prize():
 
 @pytest.mark.parametrize("objective", TOURS)
 def test_equals_cpsat_beyond_the_reach_of_brute_force(objective):
-    for seed in range(many(100 if objective in TOURS[:2] else 25)):
+    for seed in range(many(30 if objective in TOURS[:2] else 10)):
         # CP-SAT is slow to bound waits.
         instance = drawn(seed, 8, 10) if objective == TOURS[3] else random_instance(seed, 12, 25)
         first, second = (

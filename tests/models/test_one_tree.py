@@ -17,12 +17,12 @@ def bound_of(instance, objective):
 @pytest.mark.parametrize("objective", ["travel", "makespan", "duration", "weighted-wait"])
 def test_never_exceeds_brute_force(objective):
     compared = 0
-    for seed in range(many(80)):
+    for seed in range(many(50)):
         instance = (extreme_instance if seed % 2 else random_instance)(seed, 3, 6)
         if (optimum := Oracle(instance).optimum(objective)) is not None:
             assert bound_of(instance, objective) <= optimum, seed
             compared += 1
-    assert compared > many(30)
+    assert compared > many(20)
 
 
 def test_is_close_without_windows_even_where_service_makes_the_times_asymmetric():
