@@ -3,6 +3,7 @@
 import csv
 from collections import Counter
 from decimal import Decimal
+from functools import cache
 
 import pytest
 
@@ -29,6 +30,9 @@ def papers(data):
     return about
 
 
+read = cache(tp.read)
+
+
 def test_every_file_reads(data):
     patterns = {
         "tsptw/*/*": 467,
@@ -37,22 +41,22 @@ def test_every_file_reads(data):
         "orienteering/*/*": 105,
         "solomon/*": 10,
     }
-    assert {it: len([tp.read(file) for file in data.glob(it)]) for it in patterns} == patterns
+    assert {it: len([read(file) for file in data.glob(it)]) for it in patterns} == patterns
 
 
 def test_the_catalogue_replays_and_agrees_with_every_reference(data, references):
     for row in references:
-        if row["file"].startswith(("tsptw", "orienteering")) and row["objective"] != "duration":
-            objective, published = Objective(row["objective"]), Decimal(row["value"])
-            record = recorded(
-                tp.read(data / row["file"]).with_vehicles(int(row["vehicles"])), objective
-            )
-            assert (
-                record.published == published and objective.sign * (published - record.bound) >= 0
-            ), row
-            assert (
-                row["claimed_optimal"] == "no" or objective.sign * (record.value - published) >= 0
-            ), row
+        if not row["file"].startswith(("tsptw", "orienteering", "rifki", "windowless")):
+            continue
+        objective, published = Objective(row["objective"]), Decimal(row["value"])
+        record = recorded(read(data / row["file"]).with_vehicles(int(row["vehicles"])), objective)
+        if record is None and objective is Objective.DURATION:
+            continue
+        assert record.published == published, row
+        assert objective.sign * (published - record.bound) >= 0, row
+        assert row["claimed_optimal"] == "no" or objective.sign * (record.value - published) >= 0, (
+            row
+        )
 
 
 def test_no_published_route_raises_a_false_alarm(data):

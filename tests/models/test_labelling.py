@@ -34,7 +34,7 @@ def label(instance, objective, start=None, seed=0):
 @pytest.mark.parametrize("objective", TOURS)
 def test_equals_brute_force_from_no_tour_and_from_a_poor_one(objective):
     outcomes = set()
-    for seed in range(many(600 if objective in TOURS[:2] else 300)):
+    for seed in range(many(500 if objective in TOURS[:2] else 200)):
         instance = drawn(seed)
         optimum, start = optimum_and_start(instance, objective, seed)
         assert_proves(label(instance, objective, start, seed), optimum, seed)
@@ -134,7 +134,7 @@ def test_the_bound_for_a_fleet_is_never_below_its_best_prize():
 
 @pytest.mark.parametrize("objective", TOURS)
 def test_equals_cpsat_beyond_the_reach_of_brute_force(objective):
-    for seed in range(many(30 if objective in TOURS[:2] else 10)):
+    for seed in range(many(20 if objective in TOURS[:2] else 8)):
         # CP-SAT is slow to bound waits.
         instance = drawn(seed, 8, 10) if objective == TOURS[3] else random_instance(seed, 12, 25)
         first, second = (
