@@ -237,7 +237,10 @@ def test_crosscheck_runs_every_applicable_method(cli, tiny):
         (lambda it: it.prove(INFEASIBLE, "faulty"), "faulty proved that no tour exists"),
     ],
 )
-def test_crosscheck_catches_a_faulty_method(cli, tiny, plant, act, problem):
+def test_crosscheck_catches_a_faulty_method(cli, tiny, plant, monkeypatch, act, problem):
     plant("faulty", act)
-    outcome = cli("crosscheck", tiny, "--time-limit", 1)
+    # Without the methods that use up their share, the limit can be one that no machine reaches.
+    provers = {name: METHODS[name] for name in ("labelling", "faulty")}
+    monkeypatch.setattr("tourproof.hybrid.crosschecking.METHODS", provers)
+    outcome = cli("crosscheck", tiny, "--time-limit", 60)
     assert outcome.status == 1 and problem in outcome.out
