@@ -29,16 +29,11 @@ class Tree:
     """Taken, and kept, by the worker that builds the root."""
     has_failed: bool = False
     footprint: int = 0
-    solved: int = 0
     _idle: set[int] = field(default_factory=set)
     _waiting: list[tuple[int, int, Branch]] = field(default_factory=list)
     _taken: list[Branch] = field(default_factory=list)
     _order: "itertools.count[int]" = field(default_factory=itertools.count)
     _lock: threading.Lock = field(default_factory=threading.Lock)
-
-    @property
-    def has_waiting(self) -> bool:
-        return bool(self._waiting)
 
     @property
     def leaves_idle(self) -> bool:
@@ -73,7 +68,6 @@ class Tree:
         with self._lock:
             if taken is not None:
                 self._taken.remove(taken)
-                self.solved += 1
             for part in parts:
                 heapq.heappush(self._waiting, (part.bound, -next(self._order), part))
                 self.footprint += part.programme.footprint
