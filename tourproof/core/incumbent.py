@@ -21,6 +21,9 @@ Shared = TypeVar("Shared")
 Steps = Iterator[None]
 """A method at work. It pauses after each short slice, and its caller decides whether to go on."""
 
+Evidence = Callable[[], dict[str, Any]]
+"""Gives the `proof` of a certificate, as plain JSON data. It is called once the run has ended."""
+
 
 class Standing(NamedTuple):
     """Values are in ticks, and lower is better: a prize counts negatively."""
@@ -51,8 +54,14 @@ class Incumbent:
         instance: Instance,
         objective: Objective,
         on_change: Callable[[Standing], None] = lambda standing: None,
+        *,
+        wants_evidence: bool = False,
     ) -> None:
         self.standing = Standing()
+        self.wants_evidence = wants_evidence
+        """Whether a certificate is to be written, so that provers must keep what it needs."""
+        self.evidence: tuple[int, Evidence] | None = None
+        """The best bound that came with evidence, and that evidence."""
         self.history: list[tuple[float, int | None, int | None]] = []
         """The time, value and bound after each change."""
         self.bounds: dict[str, int] = {}
@@ -84,9 +93,12 @@ class Incumbent:
             if old.value is None or (value, cost) < (old.value, old.cost):
                 self._become(old._replace(routes=kept, value=value, finder=method, cost=cost))
 
-    def prove(self, bound: int, method: str) -> None:
+    def prove(self, bound: int, method: str, evidence: Evidence | None = None) -> None:
         """Record that no solution is better than `bound`."""
         with self._lock:
+            is_kept = self.wants_evidence and (self.evidence is None or bound > self.evidence[0])
+            if evidence is not None and is_kept:
+                self.evidence = int(bound), evidence
             self.bounds[method] = max(bound, self.bounds.get(method, bound))
             if self.standing.bound is None or bound > self.standing.bound:
                 self._become(self.standing._replace(bound=int(bound), prover=method))
