@@ -7,7 +7,9 @@ import pytest
 
 import tourproof as tp
 from tourproof.instances.clock import Clock
+from tourproof.instances.fields import Fields
 from tourproof.instances.objective import Objective
+from tourproof.instances.rules import Rules
 from tourproof.instances.ticks import Ticks
 
 INSTANCE = tp.Instance(
@@ -26,6 +28,7 @@ COVERED = {
     "departure": 0,
     "clock": Clock("m", 1),
     "straight_to_end": 31,
+    "rules": Rules(required=(1,)),
 }
 # Whatever stores a fingerprint stores the objective and the fleet's size beside it.
 ASKED_WITH_IT = {"default_objective", "vehicles"}
@@ -55,7 +58,7 @@ def answers(instance):
 
 
 def test_every_field_is_accounted_for():
-    fields = set(tp.Instance.__annotations__)
+    fields = set(Fields.__annotations__)
     assert fields == COVERED.keys() | ASKED_WITH_IT | DESCRIPTIVE.keys()
     assert set(vars(INSTANCE)) - {"fingerprint"} <= fields
     with pytest.raises(TypeError, match="no field 'breaks'"):

@@ -6,6 +6,7 @@ import numpy as np
 
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
+from tourproof.instances.overflow import horizon_of
 from tourproof.instances.ticks import IntArray
 
 
@@ -14,6 +15,7 @@ class Network(NamedTuple):
 
     Windows are cut to the hours in which a tour can be on the road, so all are finite. A
     forbidden arc takes so long that it is late whenever it is driven, so no kernel needs a mask.
+    The rules of the day are left out: a window spans all that its stop has.
     """
 
     times: IntArray
@@ -28,9 +30,8 @@ def network_of(instance: Instance, objective: Objective, last_departure: int = 0
     Leaving after the last opening gains nothing, so it is cut off, up to `last_departure`.
     """
     opens = np.clip(instance.opens[0], instance.opens, instance.closes)
-    # A tour that serves as early as possible is back by then, in any order.
-    horizon = max(opens.max(), last_departure) + instance.times.max(axis=1).sum()
-    closes, times = np.minimum(instance.closes, horizon), instance.times
+    closes = np.minimum(instance.closes, horizon_of(instance, last_departure))
+    times = instance.times
     if instance.forbidden is not None:
         times = np.where(instance.forbidden, np.maximum(closes - opens[:, None] + 1, 0), times)
     times = frozen(times)

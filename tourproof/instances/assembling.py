@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tourproof.errors import InputError, quoted
+from tourproof.errors import InputError
 from tourproof.instances.arguments import (
     checked_array,
     checked_labels,
@@ -12,12 +12,12 @@ from tourproof.instances.arguments import (
     checked_points,
     checked_weights,
     require_size,
-    require_window,
 )
-from tourproof.instances.arrays import to_ticks
 from tourproof.instances.frames import in_order, matrix_in_order, row_names
 from tourproof.instances.rounding import Rounding
+from tourproof.instances.rules import Rules
 from tourproof.instances.ticks import NEVER, coarsest
+from tourproof.instances.windows import gaps_between, to_window_ticks
 
 
 def assembled(
@@ -28,8 +28,12 @@ def assembled(
     travel = matrix_in_order(travel, "travel", labels)
     order = row_names(travel) or labels
     given = {name: in_order(data, order) for name, data in by_position.items()}
-    windows = to_ticks(given["windows"], "windows", rule, endless=True)
-    if windows.values.ndim != 2 or windows.values.shape[1] != 2:
+    windows = to_window_ticks(given["windows"], rule)
+    if (
+        windows.values.ndim not in (2, 3)
+        or windows.values.shape[-1] != 2
+        or 0 in windows.values.shape[1:]
+    ):
         raise InputError("windows: expected an (opening, closing) pair for each position")
     size = len(windows.values)
     require_size(size)
@@ -51,18 +55,15 @@ def assembled(
         is_shared, times = costs is times, np.where(forbidden, 0, times)
         costs = times if is_shared else np.where(forbidden, 0, costs)
     labels = checked_labels(labels, size)
-    for label, (opens, closes) in zip(labels, limits.tolist(), strict=True):
-        try:
-            require_window(opens, closes, decimals)
-        except InputError as error:
-            raise InputError(f"stop {quoted(label)}: {error.cause}") from None
+    limits = limits.reshape(size, -1, 2)
     points, prizes, weights = given["coordinates"], given["prizes"], given["wait_weights"]
     return {
         "times": times,
         "costs": costs,
         "forbidden": forbidden,
-        "opens": limits[:, 0].copy(),
-        "closes": limits[:, 1].copy(),
+        "opens": limits[:, 0, 0].copy(),
+        "closes": limits[:, -1, 1].copy(),
+        "rules": Rules(gaps=gaps_between(limits, labels, decimals)),
         "service": service,
         "decimals": decimals,
         "labels": labels,

@@ -8,3 +8,9 @@ class Feature(StrEnum):
 
     FLEET = "several vehicles"
     FORBIDDEN_ARCS = "forbidden arcs"
+    SEVERAL_WINDOWS = "several windows for a stop"
+    ORDER = "an order among stops"
+    REQUIRED_STOPS = "required stops"
+    BREAK = "a break"
+    MAX_DURATION = "a longest duration"
+    FINISH_IN_WINDOW = "finishing within the window"

@@ -8,6 +8,7 @@ import hashlib
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tourproof.instances.objective import Objective
 
@@ -29,4 +30,23 @@ def fingerprint_of(instance: "Instance") -> str:
         digest.update(b"forbidden" + np.packbits(instance.forbidden).tobytes())
     if instance.prizes is not None and not instance.allows_empty_route:
         digest.update(b"no empty route")
+    if instance.rules:
+        digest.update(_rule_parts(instance).encode())
     return digest.hexdigest()[:32]
+
+
+def _rule_parts(instance: "Instance") -> str:
+    rules = instance.rules
+    # Only these two rules tell a service from the drive that follows it.
+    needs_service = rules.break_ is not None or rules.finish_in_window
+    parts: dict[str, ArrayLike] = {
+        "gaps": rules.gaps,
+        "order": rules.order,
+        "required": rules.required,
+        "break": rules.break_ or (),
+        "max duration": () if rules.max_duration is None else rules.max_duration,
+        "finish in window": [1] * rules.finish_in_window,
+        "service": instance.service if needs_service else (),
+    }
+    numbers = {tag: np.ravel(part).tolist() for tag, part in parts.items()}
+    return "".join(f"{tag}{numbers[tag]}" for tag in numbers if numbers[tag])

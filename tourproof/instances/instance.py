@@ -1,29 +1,30 @@
 """The problem: a depot, stops with time windows, and what each arc takes and costs."""
 
-import copy
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tourproof.errors import InputError, quoted
 from tourproof.instances.arguments import Label, checked_points, require_size
 from tourproof.instances.arrays import to_ticks
 from tourproof.instances.assembling import assembled
-from tourproof.instances.clock import Clock, parse_time_of_day
 from tourproof.instances.features import Feature
+from tourproof.instances.fields import Fields
 from tourproof.instances.fingerprint import fingerprint_of
 from tourproof.instances.frames import in_order, row_names
 from tourproof.instances.objective import Objective
 from tourproof.instances.overflow import require_room_for_sums, require_room_for_waits
+from tourproof.instances.retiming import with_departure
 from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding, euclidean_distances
-from tourproof.instances.ticks import NEVER, IntArray, Number, Ticks, from_numbers, in_units
+from tourproof.instances.rules import Window
+from tourproof.instances.ticks import NEVER, Number, in_units
+from tourproof.instances.windows import to_window_ticks
 
 
-class Instance:
+class Instance(Fields):
     """An immutable instance. Position 0 is the depot.
 
     Arguments are in the caller's units. The attributes are read-only int64 arrays of ticks, and
@@ -32,7 +33,8 @@ class Instance:
     Args:
         travel: The square matrix of travel times. Its diagonal is ignored. None, NaN or infinity
             forbids the arc.
-        windows: An (opening, closing) pair for each position. None or infinity never closes.
+        windows: An (opening, closing) pair for each position, or for a stop a list of pairs in
+            order of time. None or infinity never closes.
         service: Each position's service time, which is added to the arcs that leave it.
         costs: The matrix that the `travel` objective sums, where it is not `travel` itself.
         prizes: What visiting each position earns. With them, the default objective is `prize`.
@@ -42,58 +44,13 @@ class Instance:
         rounding: How to round floats, such as "round:6". Without it, a float stands for the
             number that it prints as.
         notes: Remarks to show with every result.
+        after: For each position, or by label in a mapping, the labels of the stops that the same
+            route must have served before it.
+        required: Whether each position must be served, where there are prizes.
+        break_: The (earliest start, latest start, length) of a break that every route takes.
+        max_duration: The longest time from a route's departure to its end.
+        finish_in_window: Whether each service must also end within its window.
     """
-
-    times: IntArray
-    """What each arc takes, the service at its origin included."""
-    costs: IntArray
-    """What each arc adds to the `travel` objective."""
-    forbidden: NDArray[np.bool_] | None
-    """The arcs that no route may use, if there are any. Their times and costs are 0."""
-    opens: IntArray
-    """The earliest start of each position's service, which may be before time zero."""
-    closes: IntArray
-    """The latest start, or 2**60 for a window that never closes."""
-    service: IntArray
-    """The part of `times` that is spent at each position, where that is known."""
-    decimals: int
-    """A tick is 10**-decimals units, unless there is a `clock`."""
-    labels: tuple[Label, ...]
-    """Each position's name or number in the user's file."""
-    name: str
-    """The file's name, or the caller's."""
-    notes: tuple[str, ...]
-    """What reading assumed or left out."""
-    rounding: str | None
-    """The rule by which arcs were rounded, if they were."""
-    points: Ticks | None
-    """The coordinates, on a scale of their own."""
-    prizes: Ticks | None
-    """What each position earns, on a scale of its own."""
-    wait_weights: Ticks
-    """The weight of a wait at each position, on a scale of its own."""
-    default_objective: Objective
-    """The objective where none is named."""
-    vehicles: int = 1
-    """The size of the fleet."""
-    euclidean: bool = False
-    """Whether the arcs stand for the distances between the points."""
-    departure: int | None = None
-    """The departure time in ticks, if it was fixed."""
-    clock: Clock | None = None
-    """Set where a tick is a second of the day, and a unit a minute."""
-    geographic: bool = False
-    """Whether the points are (longitude, latitude)."""
-    end: Label | None = None
-    """The label of the place where routes end, if that is not the depot."""
-    end_point: Ticks | None = None
-    """Its coordinates."""
-    straight_to_end: int | None = 0
-    """The ticks that a route with no stops takes. None if its arc is forbidden."""
-    service_in_costs: Decimal = Decimal(0)
-    """The sum of the service times that a matrix file says its arcs include, in units."""
-    lkh_scale: int = 1
-    """The file's SCALE, by which LKH multiplies the lengths that it reports."""
 
     def __init__(
         self,
@@ -109,6 +66,11 @@ class Instance:
         rounding: str | None = None,
         name: str = "",
         notes: Sequence[str] = (),
+        after: Any = None,
+        required: Any = None,
+        break_: Any = None,
+        max_duration: Number | None = None,
+        finish_in_window: bool = False,
     ) -> None:
         rule = None if rounding is None else Rounding.named(rounding)
         self._set(
@@ -129,6 +91,17 @@ class Instance:
             default_objective=Objective.TRAVEL if prizes is None else Objective.PRIZE,
         )
         require_room_for_sums(self)
+        self._set(
+            **vars(
+                self.with_rules(
+                    after=after,
+                    required=required,
+                    break_=break_,
+                    max_duration=max_duration,
+                    finish_in_window=finish_in_window,
+                )
+            )
+        )
 
     @classmethod
     def from_coordinates(
@@ -143,16 +116,22 @@ class Instance:
         labels: Sequence[Label] | None = None,
         name: str = "",
         notes: Sequence[str] = (),
+        after: Any = None,
+        required: Any = None,
+        break_: Any = None,
+        max_duration: Number | None = None,
+        finish_in_window: bool = False,
     ) -> "Instance":
         """An arc costs its Euclidean distance, and takes that plus the service at its origin."""
         rule = Rounding.named(rounding)
         # Floats of any length are welcome here, but the rounding is not meant for short ones.
         fine = Rounding("round", max(rule.decimals, 6))
         order = row_names(coordinates) if labels is None else labels
-        coordinates, windows, service, prizes, wait_weights = (
-            in_order(it, order) for it in (coordinates, windows, service, prizes, wait_weights)
+        coordinates, windows, service, prizes, wait_weights, after, required = (
+            in_order(it, order)
+            for it in (coordinates, windows, service, prizes, wait_weights, after, required)
         )
-        window_ticks = to_ticks(windows, "windows", fine, endless=True)
+        window_ticks = to_window_ticks(windows, fine)
         points = checked_points(coordinates, len(np.atleast_1d(window_ticks.values)))
         require_size(len(points.values))
         instance = cls(
@@ -166,6 +145,11 @@ class Instance:
             rounding=rounding,
             name=name,
             notes=notes,
+            after=after,
+            required=required,
+            break_=break_,
+            max_duration=max_duration,
+            finish_in_window=finish_in_window,
         )
         return instance.replaced(euclidean=True)
 
@@ -220,9 +204,11 @@ class Instance:
 
     @property
     def allows_empty_route(self) -> bool:
-        """False where the end cannot be reached in time straight from the depot."""
-        time = self.straight_to_end
-        return time is not None and int(self.opens[0]) + time <= int(self.closes[0])
+        """False if a stop is required, or the end is too far to reach straight from the depot."""
+        time, longest = self.straight_to_end, self.rules.max_duration
+        if time is None or self.rules.required or (longest is not None and time > longest):
+            return False
+        return int(self.opens[0]) + time <= int(self.closes[0])
 
     @property
     def features(self) -> frozenset[Feature]:
@@ -231,7 +217,10 @@ class Instance:
             Feature.FLEET: self.vehicles > 1,
             Feature.FORBIDDEN_ARCS: self.forbidden is not None,
         }
-        return frozenset(feature for feature, is_used in in_use.items() if is_used)
+        return (
+            frozenset(feature for feature, is_used in in_use.items() if is_used)
+            | self.rules.features
+        )
 
     @cached_property
     def fingerprint(self) -> str:
@@ -251,8 +240,33 @@ class Instance:
                 f"{objective} is for one vehicle; only prize takes a fleet. Pass --vehicles 1"
             )
         if objective is Objective.WEIGHTED_WAIT:
+            if choices := self.features & {Feature.BREAK, Feature.MAX_DURATION}:
+                raise InputError(
+                    f"{objective} does not support {' or '.join(sorted(choices))}: it prices the "
+                    "waits of serving each stop as early as possible, and the rule leaves no such "
+                    "schedule. Choose duration, which counts all waiting"
+                )
             require_room_for_waits(self)
         return objective
+
+    def windows_of(self, position: int) -> list[Window]:
+        """Its (opening, closing) pairs in ticks, in order of time."""
+        gaps = self.rules.gaps_by_stop.get(position, [])
+        first, last = int(self.opens[position]), int(self.closes[position])
+        openings = [first, *(max(first, gap.reopens) for gap in gaps)]
+        closings = [*(min(gap.closes, last) for gap in gaps), last]
+        return [it for it in zip(openings, closings, strict=True) if it[0] <= it[1]]
+
+    def start_windows(self, position: int) -> list[Window]:
+        """When its service may start. Empty if it must finish in a window, and fits in none."""
+        windows = self.windows_of(position)
+        if position == 0 or not self.rules.finish_in_window:
+            return windows
+        service = int(self.service[position])
+        starts = (
+            (opens, NEVER if closes == NEVER else closes - service) for opens, closes in windows
+        )
+        return [it for it in starts if it[0] <= it[1]]
 
     def to_units(self, ticks: int) -> Decimal:
         """A time in the user's units."""
@@ -267,14 +281,6 @@ class Instance:
         if objective is Objective.TRAVEL and self.clock:
             return self.clock.cost_scale
         return self.scale
-
-    def replaced(self, **attributes: object) -> "Instance":
-        """A copy with other values in some fields. The values are taken as they are."""
-        if unknown := attributes.keys() - Instance.__annotations__.keys():
-            raise TypeError(f"an Instance has no field {min(unknown)!r}")
-        changed = copy.copy(self)
-        changed._set(**attributes)
-        return changed
 
     def noting(self, *notes: str) -> "Instance":
         """The same instance with further notes."""
@@ -306,36 +312,29 @@ class Instance:
 
     def departing_at(self, time: Number | None) -> "Instance":
         """The same instance with the departure fixed. None changes nothing."""
-        if time is None:
-            return self
-        try:
-            departure = from_numbers([parse_time_of_day(time) if self.clock else time])
-        except InputError as error:
-            raise InputError(f"departure time: {error.cause}") from None
-        decimals = max(self.decimals, departure.decimals)
-        arrays = {
-            field: Ticks(getattr(self, field), self.decimals).at(decimals)
-            for field in ("times", "costs", "opens", "closes", "service")
-        }
-        ticks = int(departure.at(decimals)[0])
-        if not arrays["opens"][0] <= ticks <= arrays["closes"][0]:
-            raise InputError(f"the departure at {time} is outside the depot's window")
-        arrays["opens"] = np.append(ticks, arrays["opens"][1:])
-        straight = self.straight_to_end and self.straight_to_end * 10 ** (decimals - self.decimals)
-        fixed = self.replaced(
-            **arrays, decimals=decimals, departure=ticks, straight_to_end=straight
-        )
-        require_room_for_sums(fixed)
-        return fixed
+        return self if time is None else with_departure(self, time)
 
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError("an Instance is immutable")
+    def with_rules(
+        self,
+        *,
+        after: Any = None,
+        required: Any = None,
+        break_: Any = None,
+        max_duration: Number | None = None,
+        finish_in_window: bool = False,
+    ) -> "Instance":
+        """The same instance under further rules, each given as to the constructor.
 
-    def __delattr__(self, name: str) -> None:
-        raise AttributeError("an Instance is immutable")
+        A rule that is given takes the place of the instance's own. With clock times, numbers are
+        minutes, and text such as "8:30" or "12:00-14:00/30" is welcome.
+        """
+        if finish_in_window or any(
+            it is not None for it in (after, required, break_, max_duration)
+        ):
+            from tourproof.instances.rule_arguments import ruled
 
-    def __setstate__(self, state: dict[str, object]) -> None:
-        self._set(**state)
+            return ruled(self, after, required, break_, max_duration, finish_in_window)
+        return self
 
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: a depot and {self.size - 1} stops>"
@@ -345,11 +344,3 @@ class Instance:
         facts += sorted(self.features) + [f"rounding {self.rounding}"] * bool(self.rounding)
         notes = (f"note: {note}" for note in self.notes)
         return "\n".join([f"{self.name or 'unnamed'}: {', '.join(facts)}", *notes])
-
-    def _set(self, **fields: object) -> None:
-        for value in fields.values():
-            array = value.values if isinstance(value, Ticks) else value
-            if isinstance(array, np.ndarray):
-                array.flags.writeable = False
-        self.__dict__.pop("fingerprint", None)
-        self.__dict__.update(fields)

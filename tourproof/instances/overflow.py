@@ -11,9 +11,26 @@ if TYPE_CHECKING:
     from tourproof.instances.instance import Instance
 
 
-def horizon_of(instance: "Instance") -> int:
-    """A tour that serves as early as possible is back by then, in any order."""
-    return int(instance.opens.max()) + int(instance.times.max(axis=1).sum())
+def last_opening(instance: "Instance") -> int:
+    """From then on a vehicle waits for no window, nor for its break."""
+    rules = instance.rules
+    later = [gap.reopens for gap in rules.gaps] + ([rules.break_.opens] if rules.break_ else [])
+    return max([int(instance.opens.max()), *later])
+
+
+def horizon_of(instance: "Instance", last_departure: int | None = None) -> int:
+    """A tour that serves as early as possible is back by then, in any order.
+
+    That holds if it leaves by the last opening, or by `last_departure`.
+    """
+    waits_until = last_opening(instance)
+    if last_departure is not None:
+        waits_until = max(waits_until, last_departure)
+    return waits_until + int(instance.times.max(axis=1).sum()) + _break_length(instance)
+
+
+def _break_length(instance: "Instance") -> int:
+    return instance.rules.break_.length if instance.rules.break_ else 0
 
 
 def too_long_to_drive(instance: "Instance") -> int:
@@ -24,7 +41,8 @@ def too_long_to_drive(instance: "Instance") -> int:
 
 def require_room_for_sums(instance: "Instance") -> None:
     arc = int(max(instance.times.max(), instance.costs.max()))
-    opening, terms = int(np.abs(instance.opens).max()), instance.size + 1
+    opening = max(-int(instance.opens.min()), last_opening(instance)) + _break_length(instance)
+    terms = instance.size + 1
     if opening + arc * terms > LARGEST:
         raise too_large(instance.to_units(max(arc, opening)), instance.decimals)
     if instance.forbidden is not None and too_long_to_drive(instance) * terms > LARGEST:

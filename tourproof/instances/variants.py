@@ -1,6 +1,7 @@
 """Instances derived from another: some of its stops, or a different end."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from tourproof.errors import InputError, quoted
 from tourproof.instances.arguments import Label
 from tourproof.instances.instance import Instance
+from tourproof.instances.retiming import require_break_within_day
 from tourproof.instances.ticks import NEVER, Ticks
 
 OPEN_END = "(end)"
@@ -26,7 +28,18 @@ def with_stops(instance: Instance, labels: Iterable[Label]) -> Instance:
     for position in positions:
         if positions.count(position) > 1:
             raise InputError(f"stop {quoted(instance.labels[position])} is listed twice")
-    return at_positions(instance, [0, *positions])
+    kept, names = set(positions), [quoted(label) for label in instance.labels]
+    notes = [
+        f"{names[later]} no longer comes after {names[earlier]}, which is not among the stops"
+        for earlier, later in instance.rules.order
+        if later in kept and earlier not in kept
+    ]
+    notes += [
+        f"{names[stop]} is required, but is not among the stops"
+        for stop in instance.rules.required
+        if stop not in kept
+    ]
+    return at_positions(instance, [0, *positions]).noting(*notes)
 
 
 def at_positions(instance: Instance, positions: Sequence[int]) -> Instance:
@@ -45,6 +58,7 @@ def at_positions(instance: Instance, positions: Sequence[int]) -> Instance:
         opens=instance.opens[chosen],
         closes=instance.closes[chosen],
         service=instance.service[chosen],
+        rules=instance.rules.at_positions(positions),
         labels=tuple(instance.labels[position] for position in positions),
         points=part(instance.points),
         prizes=part(instance.prizes),
@@ -60,6 +74,13 @@ def ending_at(instance: Instance, label: Label) -> Instance:
         return instance
     if instance.closes[end] < instance.opens[0]:
         raise InputError(f"the end {quoted(label)} closes before the depot opens")
+    if end in instance.rules.gaps_by_stop:
+        raise InputError(f"the end {quoted(label)} has several windows, and an end can have one")
+    for earlier, later in instance.rules.order:
+        if earlier == end:
+            raise InputError(
+                f"{quoted(instance.labels[later])} cannot come after the end, {quoted(label)}"
+            )
     times, costs, closes = instance.times.copy(), instance.costs.copy(), instance.closes.copy()
     times[1:, 0], costs[1:, 0], closes[0] = times[1:, end], costs[1:, end], closes[[0, end]].min()
     if instance.size == 2:
@@ -83,6 +104,12 @@ def ending_at(instance: Instance, label: Label) -> Instance:
     others = [position for position in range(instance.size) if position != end]
     points = instance.points
     end_point = None if points is None else Ticks(points.values[end], points.decimals)
+    # Every route reaches the end, so what must come before it must be served.
+    needed = [earlier for earlier, later in ended.rules.order if later == end]
+    if needed and ended.prizes is not None:
+        required = tuple(sorted({*ended.rules.required, *needed}))
+        ended = ended.replaced(rules=replace(ended.rules, required=required))
+    require_break_within_day(ended)
     return at_positions(ended, others).replaced(end=instance.labels[end], end_point=end_point)
 
 

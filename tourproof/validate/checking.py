@@ -14,8 +14,9 @@ from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT
 from tourproof.instances.ticks import NEVER, Number, in_units
 from tourproof.validate.claims import Claim
-from tourproof.validate.replay import Fault, Replay, faults_of, replay_all, value_of
-from tourproof.validate.report import Report, Violation, Visit
+from tourproof.validate.driving import Fault, Replay
+from tourproof.validate.replay import faults_of, replay_all, value_of
+from tourproof.validate.report import Break, Report, Violation, Visit
 from tourproof.validate.solutions import Solution
 
 Routes = Solution | Iterable[Iterable[int]] | Iterable[int]
@@ -80,6 +81,7 @@ def check(
         left_out=sorted(set(range(1, instance.size)).difference(*known)),
         vehicles=instance.vehicles,
         rounding=EXACT if exact else instance.rounding,
+        breaks=[_break(instance, driven) for driven in replays],
     )
 
 
@@ -105,23 +107,38 @@ def _schedule(instance: Instance, driven: Replay) -> list[Visit]:
         is_end = index == len(driven.path) - 1
         is_served = not is_end and len(driven.path) > 2
         service = int(instance.service[stop]) * driven.fineness if is_served else 0
-        closes = int(instance.closes[stop])
+        window = 0 if driven.windows is None else driven.windows[index]
+        opens, closes = instance.windows_of(stop)[window]
+        rest = driven.break_
+        rests_here = rest is not None and rest.leg == index - 1 and rest.start >= arrival
+        resting = rest.end - rest.start if rest is not None and rests_here else 0
         visits.append(
             Visit(
                 stop=stop,
                 label=instance.end
                 if is_end and instance.end is not None
                 else instance.labels[stop],
-                opens=instance.to_units(int(instance.opens[stop])),
+                opens=instance.to_units(opens),
                 closes=None if closes == NEVER else instance.to_units(closes),
                 arrival=in_units(arrival, scale),
-                wait=in_units(start - arrival, scale),
+                wait=in_units(start - arrival - resting, scale),
                 start=in_units(start, scale),
                 departure=in_units(start + service, scale),
                 late=in_units(driven.lateness[index], scale),
+                window=window,
             )
         )
     return visits
+
+
+def _break(instance: Instance, driven: Replay) -> Break | None:
+    if driven.break_ is None:
+        return None
+    leg, start, end = driven.break_
+    ready = driven.starts[leg] + driven.fineness * int(instance.service[driven.path[leg]])
+    place = "before" if start >= driven.arrivals[leg + 1] else "road" if start > ready else "after"
+    scale = driven.fineness * instance.scale
+    return Break(leg, place, in_units(start, scale), in_units(end, scale))
 
 
 def _violation(instance: Instance, fault: Fault) -> Violation:

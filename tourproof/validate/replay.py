@@ -5,41 +5,18 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, compress, pairwise
 from math import isqrt
 from operator import add, mul
-from typing import NamedTuple
 
 import numpy as np
 
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import NEVER
-
-
-class Replay(NamedTuple):
-    """One entry for each position from the depot to the depot.
-
-    Times and the cost are in the instance's ticks, each divided into `fineness` parts.
-    """
-
-    path: list[int]
-    arrivals: list[int]
-    starts: list[int]
-    lateness: list[int]
-    cost: int
-    fineness: int
-
-
-class Fault(NamedTuple):
-    """A broken rule, by `amount / scale` units or visits. `origin` starts a forbidden arc."""
-
-    kind: str
-    stop: int | None
-    amount: int
-    scale: int = 1
-    origin: int | None = None
+from tourproof.validate.driving import Fault, Replay
+from tourproof.validate.timetable import Timetable
 
 
 def replay(instance: Instance, objective: Objective, route: Sequence[int]) -> Replay:
-    """Serve each stop as early as possible, late or not."""
+    """Serve each stop as early as possible, late or not, from the best departure."""
     path = [0, *route, 0]
     nodes = np.array(path)
     times = instance.times[nodes[:-1], nodes[1:]].tolist()
@@ -69,9 +46,19 @@ def replay_unrounded(instance: Instance, objective: Objective, route: Sequence[i
             _drive(instance, objective, path, list(map(add, legs, service)), sum(legs), factor)
             for legs in (below, above)
         )
-        if list(map(bool, early.lateness)) == list(map(bool, late.lateness)):
+        if _agree(instance, objective, early, late):
             return early
         decimals *= 2
+
+
+def _agree(instance: Instance, objective: Objective, early: Replay, late: Replay) -> bool:
+    if not instance.rules:
+        return list(map(bool, early.lateness)) == list(map(bool, late.lateness))
+    if early.faults or late.faults:
+        return bool(early.faults and late.faults)
+    # A window that only one of them meets would show as a jump in the value.
+    jump = _value(instance, objective, late) - _value(instance, objective, early)
+    return abs(jump) <= isqrt(early.fineness)
 
 
 def _drive(
@@ -82,6 +69,8 @@ def _drive(
     cost: int,
     fineness: int,
 ) -> Replay:
+    if instance.rules:
+        return Timetable(instance, path, times, cost, fineness).best(objective)
     opens = [opening * fineness for opening in instance.opens[path].tolist()]
     closes = [None if it == NEVER else it * fineness for it in instance.closes[path].tolist()]
 
@@ -121,8 +110,8 @@ def _value(instance: Instance, objective: Objective, driven: Replay) -> int:
     if objective is Objective.TRAVEL:
         return driven.cost
     if objective is Objective.MAKESPAN:
-        return driven.arrivals[-1]
-    duration = driven.arrivals[-1] - driven.starts[0]
+        return driven.starts[-1]
+    duration = driven.starts[-1] - driven.starts[0]
     if objective is Objective.DURATION:
         return duration
     waits = [start - arrival for start, arrival in zip(driven.starts, driven.arrivals, strict=True)]
@@ -145,6 +134,10 @@ def faults_of(
         if instance.forbidden is not None:
             for leg in instance.forbidden[path[:-1], path[1:]].nonzero()[0].tolist():
                 yield Fault("forbidden", path[leg + 1], 1, origin=path[leg])
+        if instance.rules:
+            yield from driven.faults
+            yield from _out_of_order(instance, path)
+            continue
         for stop, late in compress(zip(path, driven.lateness, strict=True), driven.lateness):
             yield Fault("late", stop, late, driven.fineness * instance.scale)
     visits, stops = Counter(chain.from_iterable(routes)), set(range(1, instance.size))
@@ -154,10 +147,19 @@ def faults_of(
     )
     for stop in sorted(missing | repeated):
         yield Fault("repeated" if visits[stop] else "missing", stop, abs(visits[stop] - 1))
+    if objective is Objective.PRIZE:
+        yield from (Fault("required", it, 1) for it in instance.rules.required if not visits[it])
     for stop in sorted(visits.keys() - stops):
         yield Fault("unknown", stop, visits[stop])
     if len(replays) > instance.vehicles:
         yield Fault("routes", None, len(replays) - instance.vehicles)
+
+
+def _out_of_order(instance: Instance, path: list[int]) -> Iterator[Fault]:
+    place = {stop: index for index, stop in reversed(list(enumerate(path)))}
+    for earlier, later in instance.rules.order:
+        if later in place and place.get(earlier, len(path)) > place[later]:
+            yield Fault("order", later, 1, origin=earlier)
 
 
 def replay_all(

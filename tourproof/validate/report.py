@@ -15,13 +15,15 @@ class Visit:
     Attributes:
         stop: The position, which is 0 at both ends of a route.
         label: Its name or number in the user's file.
-        opens: The earliest start of service.
-        closes: The latest start, or None if the window never closes.
+        opens: When the window that is used opens.
+        closes: When it closes, or None if it never does.
         arrival: When the vehicle gets there.
-        wait: How long it waits for the opening.
+        wait: How long it waits for the opening, a break aside.
         start: When service starts.
         departure: When it leaves.
-        late: How long after the closing the start is, or 0.
+        late: How long after the closing the start is, or 0. Where service must finish within the
+            window, how long after it the end is.
+        window: Which of the stop's windows is used, from 0.
     """
 
     stop: int
@@ -33,6 +35,7 @@ class Visit:
     start: Decimal
     departure: Decimal = field(repr=False)
     late: Decimal
+    window: int = field(default=0, repr=False)
 
     def __str__(self) -> str:
         late = f", late by {self.late:f}" if self.late else ""
@@ -40,17 +43,41 @@ class Visit:
 
 
 @dataclass(frozen=True)
+class Break:
+    """Where and when a route takes its break. Times are in the user's units.
+
+    Attributes:
+        leg: It lies between the schedule's visits `leg` and `leg + 1`.
+        place: "after" the first one's service, on the "road", or "before" the second one's.
+        start: When it starts.
+        end: When it ends.
+    """
+
+    leg: int
+    place: str
+    start: Decimal
+    end: Decimal
+
+    def __str__(self) -> str:
+        return f"break: from {self.start:f} to {self.end:f}"
+
+
+@dataclass(frozen=True)
 class Violation:
     """A broken rule.
 
     Attributes:
-        kind: "late", "forbidden", "missing", "repeated", "unknown", "routes" or "claimed".
-        stop: The position at fault. An unknown stop is given as it was written, and the last two
-            kinds have none.
-        amount: How long late, how many visits or routes too many or too few, or the true value
-            minus the claimed one.
+        kind: "late", "forbidden", "missing", "repeated", "unknown", "routes" or "claimed". Under
+            rules of the day also "windows" (late for the last of several), "unfinished" (started in
+            time but ended late), "break" (late only for the break), "duration", "order" and
+            "required".
+        stop: The position at fault. An unknown stop is given as it was written. None where the
+            fault is a whole route's, or the solution's.
+        amount: How long late or too long, how many visits or routes too many or too few, or the
+            true value minus the claimed one.
         label: The stop's name or number in the user's file.
-        origin: For a forbidden arc, the label of the place that it leaves.
+        origin: For a forbidden arc, the label of the place that it leaves. For "order", that of
+            the stop that had to come earlier.
     """
 
     kind: str
@@ -63,6 +90,14 @@ class Violation:
         who = "the end of the route" if self.stop == 0 else f"stop {self.label}"
         return {
             "late": f"{who} is late by {self.amount:f}",
+            "windows": f"{who} misses the last of its windows by {self.amount:f}",
+            "unfinished": f"the service at {who} overruns its window by {self.amount:f}",
+            "break": f"the break starts late by {self.amount:f}"
+            if self.stop is None
+            else f"the break fits nowhere: at best, {who} is late by {self.amount:f}",
+            "duration": f"the route exceeds the longest duration by {self.amount:f}",
+            "order": f"{who} must come after {self.origin}, on the same route",
+            "required": f"{who} is required, but is left out",
             "forbidden": f"there is no road from {self.origin} to {who}",
             "missing": f"{who} is missing",
             "repeated": f"{who} is visited {self.amount + 1} times",
@@ -90,6 +125,7 @@ class Report:
         left_out: The positions on no route.
         vehicles: The size of the fleet.
         rounding: The rounding of distances that was used, or "exact".
+        breaks: For each schedule, its break, or None.
     """
 
     feasible: bool
@@ -102,6 +138,7 @@ class Report:
     left_out: list[int]
     vehicles: int
     rounding: str | None
+    breaks: list[Break | None] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:

@@ -1,0 +1,94 @@
+"""What an instance holds, and how it stays immutable."""
+
+import copy
+from decimal import Decimal
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tourproof.instances.arguments import Label
+from tourproof.instances.clock import Clock
+from tourproof.instances.objective import Objective
+from tourproof.instances.rules import NO_RULES, Rules
+from tourproof.instances.ticks import IntArray, Ticks
+
+
+class Fields:
+    times: IntArray
+    """What each arc takes, the service at its origin included."""
+    costs: IntArray
+    """What each arc adds to the `travel` objective."""
+    forbidden: NDArray[np.bool_] | None
+    """The arcs that no route may use, if there are any. Their times and costs are 0."""
+    opens: IntArray
+    """When each position's first window opens, which may be before time zero."""
+    closes: IntArray
+    """When its last window closes, or 2**60 if it never does."""
+    rules: Rules = NO_RULES
+    """The rules of the day: further windows, order, required stops, the break, and limits."""
+    service: IntArray
+    """The part of `times` that is spent at each position, where that is known."""
+    decimals: int
+    """A tick is 10**-decimals units, unless there is a `clock`."""
+    labels: tuple[Label, ...]
+    """Each position's name or number in the user's file."""
+    name: str
+    """The file's name, or the caller's."""
+    notes: tuple[str, ...]
+    """What reading assumed or left out."""
+    rounding: str | None
+    """The rule by which arcs were rounded, if they were."""
+    points: Ticks | None
+    """The coordinates, on a scale of their own."""
+    prizes: Ticks | None
+    """What each position earns, on a scale of its own."""
+    wait_weights: Ticks
+    """The weight of a wait at each position, on a scale of its own."""
+    default_objective: Objective
+    """The objective where none is named."""
+    vehicles: int = 1
+    """The size of the fleet."""
+    euclidean: bool = False
+    """Whether the arcs stand for the distances between the points."""
+    departure: int | None = None
+    """The departure time in ticks, if it was fixed."""
+    clock: Clock | None = None
+    """Set where a tick is a second of the day, and a unit a minute."""
+    geographic: bool = False
+    """Whether the points are (longitude, latitude)."""
+    end: Label | None = None
+    """The label of the place where routes end, if that is not the depot."""
+    end_point: Ticks | None = None
+    """Its coordinates."""
+    straight_to_end: int | None = 0
+    """The ticks that a route with no stops takes. None if its arc is forbidden."""
+    service_in_costs: Decimal = Decimal(0)
+    """The sum of the service times that a matrix file says its arcs include, in units."""
+    lkh_scale: int = 1
+    """The file's SCALE, by which LKH multiplies the lengths that it reports."""
+
+    def replaced(self, **attributes: object) -> Self:
+        """A copy with other values in some fields. The values are taken as they are."""
+        if unknown := attributes.keys() - Fields.__annotations__.keys():
+            raise TypeError(f"an Instance has no field {min(unknown)!r}")
+        changed = copy.copy(self)
+        changed._set(**attributes)
+        return changed
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("an Instance is immutable")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("an Instance is immutable")
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        self._set(**state)
+
+    def _set(self, **fields: object) -> None:
+        for value in fields.values():
+            array = value.values if isinstance(value, Ticks) else value
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False
+        self.__dict__.pop("fingerprint", None)
+        self.__dict__.update(fields)

@@ -1,0 +1,198 @@
+"""A caller's rules of the day, checked and turned into ticks and positions."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from tourproof.errors import InputError, quoted
+from tourproof.instances.clock import parse_time_of_day
+from tourproof.instances.formats.tables.moments import (
+    duration_of,
+    is_blank,
+    moment_of,
+    split_window,
+)
+from tourproof.instances.frames import in_order
+from tourproof.instances.overflow import require_room_for_sums
+from tourproof.instances.retiming import at_decimals, require_break_within_day
+from tourproof.instances.rules import BreakRule
+from tourproof.instances.ticks import Number, Ticks, from_numbers, is_number
+
+if TYPE_CHECKING:
+    from tourproof.instances.instance import Instance
+
+_YES = {"1", "1.0", "true", "yes", "y", "x", "required", "must", "mandatory", "\u2713", "\u2714"}
+_NO = {"0", "0.0", "false", "no", "n", "optional"}
+# On a clock a bare number is minutes, but up to these it may well be meant as hours.
+_HOURS_OF_A_DAY, _HOURS_OF_A_BREAK = 24, 2
+
+
+def ruled(
+    instance: "Instance",
+    after: Any,
+    required: Any,
+    break_: Any,
+    max_duration: Number | None,
+    finish_in_window: bool,
+) -> "Instance":
+    """See `Instance.with_rules`."""
+    if after is not None:
+        with _naming("after"):
+            instance = _with(instance, order=_order(instance, after))
+    if required is not None:
+        with _naming("required"):
+            instance = _with(instance, required=_required(instance, required))
+    if max_duration is not None:
+        with _naming("the longest duration"):
+            longest = _length(instance, max_duration, _HOURS_OF_A_DAY)
+            instance, (ticks,) = _in_ticks(instance, [longest])
+            instance = _with(instance, max_duration=ticks)
+    if break_ is not None:
+        with _naming("the break"):
+            instance, numbers = _in_ticks(instance, _break_numbers(instance, break_))
+            if numbers[1] < numbers[0]:
+                raise InputError("its latest start is before its earliest")
+            instance = _with(instance, break_=BreakRule(*numbers))
+        require_break_within_day(instance)
+    if finish_in_window:
+        instance = _with(instance, finish_in_window=True)
+    require_room_for_sums(instance)
+    return instance
+
+
+def is_yes(flag: object) -> bool:
+    text = str(flag).strip().casefold()
+    if text not in _YES | _NO and not is_blank(text):
+        raise InputError(f"expected yes or no, found {quoted(flag)}")
+    return text in _YES
+
+
+def require_order(earlier: int, later: int, label: object) -> None:
+    """For positions, of which the later has this label."""
+    if later == 0:
+        raise InputError("the depot comes first, and cannot come after a stop")
+    if earlier == later:
+        raise InputError(f"{quoted(label)} cannot come after itself")
+
+
+@contextmanager
+def _naming(rule: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{rule}: {error.cause}") from None
+
+
+def _with(instance: "Instance", **rules: Any) -> "Instance":
+    return instance.replaced(rules=replace(instance.rules, **rules))
+
+
+def _by_position(instance: "Instance", data: Any) -> list[Any]:
+    is_list = isinstance(data, Iterable) and not isinstance(data, str | set | frozenset | Mapping)
+    entries = list(in_order(data, instance.labels)) if is_list else []
+    if len(entries) != instance.size:
+        raise InputError(f"expected {instance.size} entries, one for each window")
+    return entries
+
+
+def _position_finder(instance: "Instance") -> Callable[[object], int]:
+    positions = {str(label): position for position, label in enumerate(instance.labels)}
+
+    def position_of(label: object) -> int:
+        # pandas turns a column of whole numbers with blanks into floats.
+        is_whole = isinstance(label, float) and label.is_integer()
+        for text in (str(label), str(label).removesuffix(".0"))[: 1 + is_whole]:
+            if text in positions:
+                return positions[text]
+        raise InputError(f"the instance has no stop {quoted(label)}")
+
+    return position_of
+
+
+def _order(instance: "Instance", after: Any) -> tuple[tuple[int, int], ...]:
+    position_of = _position_finder(instance)
+    if isinstance(after, Mapping):
+        entries = [(position_of(label), earlier) for label, earlier in after.items()]
+    else:
+        entries = list(enumerate(_by_position(instance, after)))
+    pairs = set()
+    for later, labels in entries:
+        if isinstance(labels, str) or not isinstance(labels, Iterable):
+            is_none = labels not in instance.labels and is_blank(str(labels))
+            labels = [] if is_none else [labels]
+        for earlier in map(position_of, labels):
+            require_order(earlier, later, instance.labels[later])
+            pairs.add((earlier, later))
+    # Every stop comes after the depot.
+    return tuple(sorted(pair for pair in pairs if pair[0]))
+
+
+def _required(instance: "Instance", required: Any) -> tuple[int, ...]:
+    flags = list(map(is_yes, _by_position(instance, required)))
+    if instance.prizes is not None:
+        return tuple(stop for stop in range(1, instance.size) if flags[stop])
+    if not all(flags[1:]):
+        raise InputError("without prizes every stop is required; give the optional ones a prize")
+    return ()
+
+
+def _in_ticks(instance: "Instance", numbers: list[Number]) -> tuple["Instance", list[int]]:
+    ticks: Ticks = from_numbers(numbers)
+    instance = at_decimals(instance, ticks.decimals)
+    return instance, ticks.at(instance.decimals).tolist()
+
+
+def _break_numbers(instance: "Instance", given: Any) -> list[Number]:
+    parts = list(given) if isinstance(given, Iterable) else []
+    if isinstance(given, str):
+        starts, _, length = (part.strip() for part in given.rpartition("/"))
+        is_one_time = is_number(starts) or moment_of(starts) is not None
+        parts = [*((starts, starts) if is_one_time else split_window(starts)), length]
+    if len(parts) != 3 or any(part is None or str(part) == "" for part in parts):
+        example = "12:00-14:00/30" if instance.clock else "240-360/30"
+        raise InputError(
+            f"expected its earliest start, latest start and length, such as {example}, "
+            f"found {quoted(given)}"
+        )
+    first, last = (_moment(instance, part) for part in parts[:2])
+    return [first, last, _length(instance, parts[2], _HOURS_OF_A_BREAK)]
+
+
+def _moment(instance: "Instance", time: Number) -> Number:
+    if not instance.clock:
+        return _plain(time)
+    if isinstance(time, str) and (moment := moment_of(time.strip())):
+        if moment.date or moment.zone:
+            raise InputError(f"write {quoted(time)} as a time on the day's own clock, like 12:00")
+        return moment.seconds
+    if isinstance(time, str) and is_number(time) and 0 < float(time) <= _HOURS_OF_A_DAY:
+        raise InputError(f"{quoted(time)} could be hours or minutes; write a time like 12:00")
+    return parse_time_of_day(time)
+
+
+def _length(instance: "Instance", length: Number, most_hours: int) -> Number:
+    text = str(length).strip()
+    if not instance.clock:
+        amount = _plain(text)
+    elif is_number(text):
+        if isinstance(length, str) and 0 < float(text) <= most_hours:
+            raise InputError(
+                f"{quoted(text)} could be hours or minutes; write {text}h or {text}min"
+            )
+        amount = parse_time_of_day(text)
+    elif (seconds := duration_of(text)) is not None:
+        amount = seconds
+    else:
+        raise InputError(f"expected a length such as 8:30 or 45min, found {quoted(text)}")
+    if from_numbers([amount]).values[0] <= 0:
+        raise InputError(f"the length must be more than 0, not {quoted(text)}")
+    return amount
+
+
+def _plain(number: Number) -> Number:
+    if moment_of(str(number).strip()) is not None:
+        raise InputError(
+            f"the instance's times are plain numbers, so {quoted(number)} must be one too"
+        )
+    return number
