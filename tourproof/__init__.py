@@ -34,11 +34,12 @@ if TYPE_CHECKING:
     from tourproof.studies.campaign.runs import RunRecord
     from tourproof.studies.campaign.summary import SummaryRow
     from tourproof.validate.checking import check
-    from tourproof.validate.report import Report, Violation, Visit
+    from tourproof.validate.report import Break, Report, Violation, Visit
     from tourproof.validate.solutions import Solution, read_solution
 
 __all__ = [
     "Audit",
+    "Break",
     "Campaign",
     "Cause",
     "Confirmation",
@@ -109,7 +110,7 @@ _NAMES_BY_MODULE = {
     "studies.campaign.runs": "RunRecord",
     "studies.campaign.summary": "SummaryRow",
     "validate.checking": "check",
-    "validate.report": "Report Violation Visit",
+    "validate.report": "Break Report Violation Visit",
     "validate.solutions": "Solution read_solution",
 }
 
