@@ -37,7 +37,7 @@ class Search(ABC):
             self._network = _with_tolls(self._network, instance.forbidden)
         self._forbidden, self._incumbent = instance.forbidden, incumbent
         self._run_random, self._move_random = np.random.default_rng(seed), seeded(seed)
-        self._heats = np.zeros(1, HEAT)
+        self._heats, self._pace = np.zeros(1, HEAT), Pace(16)
         self._heat = self._heats[0]
         self._heat["moves_per_step"] = 1
 
@@ -54,22 +54,26 @@ class Search(ABC):
 
     def _runs(self, budget: Budget, settings: RunSettings) -> Steps:
         """By turns from the best solution and from scratch."""
-        network, pace = self._network, Pace(16)
+        network = self._network
         near = yield from proximity_of(network, self._forbidden)
         lengths = run_lengths(settings.first_length * len(network.opens), settings.growth, budget)
         for number, steps in enumerate(lengths):
             walk = self._start_run(near, from_scratch=number % 2 == 1)
-            tour = walk if isinstance(walk, TourWalk) else None
-            waits = walk if isinstance(walk, WaitWalk) else None
-            fleet = walk if isinstance(walk, FleetWalk) else None
-            self._heat["step"], self._heat["cooling"] = 0, settings.cooling ** (-1 / steps)
-            while (left := steps - int(self._heat["step"])) > 0:
-                with pace as units:
-                    count = min(units, left)
-                    anneal(network, near, self._heats, self._move_random, count, tour, waits, fleet)
-                self._report()
-                yield
-            self._end_run()
+            yield from self._anneal(near, walk, steps, settings.cooling)
+
+    def _anneal(self, near: Proximity, walk: Walk, steps: int, cooling: float) -> Steps:
+        network = self._network
+        tour = walk if isinstance(walk, TourWalk) else None
+        waits = walk if isinstance(walk, WaitWalk) else None
+        fleet = walk if isinstance(walk, FleetWalk) else None
+        self._heat["step"], self._heat["cooling"] = 0, cooling ** (-1 / steps)
+        while (left := steps - int(self._heat["step"])) > 0:
+            with self._pace as units:
+                count = min(units, left)
+                anneal(network, near, self._heats, self._move_random, count, tour, waits, fleet)
+            self._report()
+            yield
+        self._end_run()
 
 
 def _without_idle_morning(instance: Instance) -> Instance:
