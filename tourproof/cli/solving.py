@@ -40,7 +40,11 @@ def solve(
     depart: shared.Depart = None,
     output: Annotated[
         str | None,
-        Option(metavar="FILE", help="Save as .json, .csv (a schedule), .tour, .sol or .txt."),
+        Option(
+            metavar="FILE",
+            help="Save as .json, .csv (a schedule), .html (a page to print), .geojson, .gpx, "
+            ".tour, .sol or .txt.",
+        ),
     ] = None,
     plot: shared.Plot = None,
     as_json: shared.AsJson = False,
@@ -58,6 +62,8 @@ def solve(
         figures.require_plottable(plot)
     instance = tourproof.read(path, **reading).with_vehicles(vehicles).departing_at(depart)
     goal = instance.objective(objective)
+    if output is not None:
+        saving.require_savable(instance, output)
     with progress.value_and_bound(instance, goal) as note:
         result = tourproof.solve(
             instance,

@@ -1,20 +1,19 @@
 """An audit as one self-contained HTML page."""
 
-from decimal import Decimal
 from html import escape
 from pathlib import Path
 from string import Template
 from typing import TYPE_CHECKING
 
+from tourproof.present import drawings
 from tourproof.present.text import number
-from tourproof.validate.report import Report, Visit
+from tourproof.validate.report import Report
 
 if TYPE_CHECKING:
     from tourproof.studies.audit import Audit
     from tourproof.studies.audit.judging import Finding
 
 _PAGE = Path(__file__).with_name("audit_report.html")
-_LEFT, _WIDTH, _ROW = 70, 620, 13
 
 
 def audit_page(audit: "Audit") -> str:
@@ -24,7 +23,10 @@ def audit_page(audit: "Audit") -> str:
         for verdict, count in audit.totals.items()
     )
     return Template(_PAGE.read_text(encoding="utf-8")).substitute(
-        count=len(audit.claims), totals="\n".join(totals), rows="\n".join(map(_row, audit.claims))
+        drawing_style=drawings.style(),
+        count=len(audit.claims),
+        totals="\n".join(totals),
+        rows="\n".join(map(_row, audit.claims)),
     )
 
 
@@ -55,38 +57,6 @@ def _row(finding: "Finding") -> str:
 
 def _timelines(report: Report) -> str:
     faults = "".join(f"<li>{_text(violation)}</li>" for violation in report.violations)
-    drawings = "".join(map(_timeline, report.schedules))
-    key = "<small>Grey: window. Orange: wait. Blue: visit. Red: late.</small>"
-    return f"<details><summary>Timeline</summary><ul>{faults}</ul>{key}{drawings}</details>"
-
-
-def _timeline(schedule: list[Visit]) -> str:
-    first, last = schedule[0].arrival, max(schedule[-1].arrival, schedule[0].arrival + 1)
-
-    def across(time: Decimal | None) -> str:
-        share = 1.0 if time is None else min(max(float((time - first) / (last - first)), 0.0), 1.0)
-        return f"{_LEFT + _WIDTH * share:.1f}"
-
-    shapes, path = [], []
-    for row, visit in enumerate(schedule, 1):
-        down = row * _ROW
-        bars = [("window", visit.opens, visit.closes), ("wait", visit.arrival, visit.start)]
-        bars += [("late", visit.start - visit.late, visit.start)] * bool(visit.late)
-        shapes += [
-            f'<path class="{kind}" d="M{across(a)} {down}H{across(b)}"/>' for kind, a, b in bars
-        ]
-        kind = "late" if visit.late else "visit"
-        shapes.append(f'<circle class="{kind}" cx="{across(visit.start)}" cy="{down}" r="3"/>')
-        shapes.append(
-            f'<text class="{kind}" x="{_LEFT - 6}" y="{down + 3}" text-anchor="end">'
-            f"{_text(str(visit.label)[:12])}</text>"
-        )
-        path += [f"{across(visit.arrival)},{down}", f"{across(visit.departure)},{down}"]
-    bottom = (len(schedule) + 1) * _ROW + 4
-    shapes.append(f'<text x="{_LEFT}" y="{bottom}">{first:.6g}</text>')
-    shapes.append(f'<text x="{_LEFT + _WIDTH}" y="{bottom}" text-anchor="end">{last:.6g}</text>')
-    return (
-        f'<svg viewBox="0 0 {_LEFT + _WIDTH + 10} {bottom + 4}" role="img" '
-        'aria-label="Windows and visits">'
-        f'{"".join(shapes)}<polyline points="{" ".join(path)}"/></svg>'
-    )
+    timelines = "".join(map(drawings.timeline, report.schedules, report.breaks))
+    key = f"<small>{drawings.key(any(report.breaks))} Red: late.</small>"
+    return f"<details><summary>Timeline</summary><ul>{faults}</ul>{key}{timelines}</details>"

@@ -13,7 +13,7 @@ from tourproof.present.saving import require_ending
 PLOT_ENDINGS = (".png", ".svg", ".pdf")
 # Okabe and Ito's palette, without the red that marks lateness.
 COLOURS = ("#0072b2", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#6b4c9a", "#8c6d31", "#000000")
-LATE, GREY = "#d62728", "#c8cdd3"
+LATE, GREY, BREAK = "#d62728", "#c8cdd3", "#4d7c0f"
 
 
 def require_plottable(path: FilePath) -> str:

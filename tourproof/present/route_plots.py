@@ -4,12 +4,24 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from rich.cells import cell_len
 
 from tourproof.errors import InputError
 from tourproof.files import FilePath
 from tourproof.instances.clock import format_clock
 from tourproof.instances.instance import Instance
-from tourproof.present.figures import COLOURS, GREY, LATE, figure_for
+from tourproof.present.figures import BREAK, COLOURS, GREY, LATE, figure_for
+from tourproof.present.label_places import label_places
+from tourproof.present.places import (
+    end_of,
+    path_of,
+    points_of,
+    row_of,
+    shortened,
+    squeeze_of,
+    time_marks,
+    windows_at,
+)
 from tourproof.present.text import amount, printable
 from tourproof.validate.checking import check
 from tourproof.validate.report import Report
@@ -18,7 +30,8 @@ if TYPE_CHECKING:
     from tourproof.hybrid.result import Result
     from tourproof.studies.campaign import Campaign
 
-_MOST_MAP_LABELS, _MOST_ROW_LABELS, _LONGEST_LABEL = 70, 75, 28
+_MOST_MAP_LABELS, _MOST_ROW_LABELS, _LABEL_POINTS = 110, 75, 7
+_LATE = "late", "windows", "unfinished", "break"
 
 
 def plot(
@@ -47,6 +60,8 @@ def plot(
         value = amount(instance, report.objective, report.value)
         state = state or ("feasible" if report.feasible else "infeasible")
         figure.suptitle(printable(f"{instance.name}: {report.objective} {value}, {state}"))
+        if has_map and instance.size <= _MOST_MAP_LABELS:
+            _label_stops(figure, axes[0], instance)
 
 
 def _report_of(result: Any, instance: Instance) -> tuple[Report, str]:
@@ -60,28 +75,14 @@ def _report_of(result: Any, instance: Instance) -> tuple[Report, str]:
     ), state
 
 
-def _short(label: object) -> str:
-    text = printable(label)
-    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
-
-
 def _draw_map(axes: Any, instance: Instance, report: Report) -> None:
-    assert instance.points is not None
-    points = instance.points.values / 10**instance.points.decimals
-    size = 28 if instance.size <= _MOST_MAP_LABELS else 9
-    ending = [points[0]] if instance.end is None else []
-    if instance.end_point is not None:
-        ending = [instance.end_point.values / 10**instance.end_point.decimals]
-        axes.scatter(
-            *ending[0],
-            marker="D",
-            s=60,
-            color="black",
-            zorder=4,
-            label=_short(f"end: {instance.end}"),
-        )
+    points = points_of(instance)
+    size = 24 if instance.size <= _MOST_MAP_LABELS else 9
+    if instance.end is not None and (end := end_of(instance)) is not None:
+        label = shortened(f"end: {instance.end}")
+        axes.scatter(*end, marker="D", s=60, color="black", zorder=4, label=label)
     for index, route in enumerate(report.routes):
-        colour, path = COLOURS[index % len(COLOURS)], np.array([*points[[0, *route]], *ending])
+        colour, path = COLOURS[index % len(COLOURS)], path_of(instance, route)
         axes.plot(*path.T, color=colour, linewidth=1)
         axes.scatter(*points[route].T, s=size, color=colour, zorder=3)
         arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 12}
@@ -89,7 +90,7 @@ def _draw_map(axes: Any, instance: Instance, report: Report) -> None:
             axes.annotate(
                 "", path[at] + 0.6 * (path[at + 1] - path[at]), path[at], arrowprops=arrow
             )
-    late = [it.stop for it in report.violations if it.kind == "late" and isinstance(it.stop, int)]
+    late = [it.stop for it in report.violations if it.kind in _LATE and isinstance(it.stop, int)]
     for stops, style in (
         (report.left_out, {"color": GREY, "label": "left out"}),
         (late, {"color": LATE, "label": "late"}),
@@ -97,12 +98,7 @@ def _draw_map(axes: Any, instance: Instance, report: Report) -> None:
         if stops:
             axes.scatter(*points[stops].T, s=1.3 * size, zorder=3, **style)
     axes.scatter(*points[0], marker="s", s=70, color="black", zorder=4, label="depot")
-    for label, point in (
-        zip(instance.labels, points, strict=True) if instance.size <= _MOST_MAP_LABELS else ()
-    ):
-        axes.annotate(_short(label), point, xytext=(4, 4), textcoords="offset points", fontsize=7)
-    squeeze = math.cos(math.radians(points[:, 1].mean())) if instance.geographic else 1
-    axes.set_aspect(1 / max(squeeze, 0.05), adjustable="datalim")
+    axes.set_aspect(1 / squeeze_of(instance), adjustable="datalim")
     axes.set(
         xlabel="longitude" if instance.geographic else "x",
         ylabel="latitude" if instance.geographic else "y",
@@ -111,16 +107,46 @@ def _draw_map(axes: Any, instance: Instance, report: Report) -> None:
     axes.legend(loc="best")
 
 
+def _label_stops(figure: Any, axes: Any, instance: Instance) -> None:
+    """Last of all, since labels are placed on the finished layout."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    points, texts = points_of(instance), [shortened(label) for label in instance.labels]
+    height = 1.2 * _LABEL_POINTS * figure.dpi / 72
+    widths = [height * (0.55 * cell_len(text) + 0.2) for text in texts]
+    on_page = axes.transData.transform(points)
+    places = label_places(on_page, widths, height, tuple(axes.bbox.extents))
+    leader = {"arrowstyle": "-", "color": "#6b7480", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 2}
+    backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.3}
+    for text, point, place in zip(texts, points, places, strict=True):
+        if place is not None:
+            axes.annotate(
+                text,
+                point,
+                axes.transData.inverted().transform((place.x, place.y)),
+                ha="center",
+                va="center",
+                fontsize=_LABEL_POINTS,
+                bbox=backing,
+                arrowprops=leader if place.is_far else None,
+                zorder=5,
+            )
+
+
 def _draw_timeline(axes: Any, instance: Instance, report: Report) -> None:
     visits = [visit for schedule in report.schedules for visit in schedule]
-    opens, arrival, start, departure, late = np.array(
-        [[it.opens, it.arrival, it.start, it.departure, it.late] for it in visits], float
+    arrival, start, departure, late = np.array(
+        [[it.arrival, it.start, it.departure, it.late] for it in visits], float
     ).T
     first, last = arrival.min(), max(departure.max(), arrival.min() + 1e-6)
     margin = 0.03 * (last - first)
-    closes = np.array([last + margin if it.closes is None else it.closes for it in visits], float)
+    windows = [
+        (row, opens, last + margin if closes is None else closes)
+        for row, visit in enumerate(visits)
+        for opens, closes in windows_at(instance, visit.stop)
+    ]
     rows, thickness = np.arange(len(visits)), max(0.6, min(7.0, 300 / len(visits)))
-    axes.hlines(rows, opens, closes, color=GREY, linewidth=1.5 * thickness, label="window")
+    axes.hlines(*np.array(windows, float).T, color=GREY, linewidth=1.5 * thickness, label="window")
     axes.hlines(rows, arrival, start, color="#e69f00", linewidth=thickness / 1.5, label="wait")
     top = 0
     for index, schedule in enumerate(report.schedules):
@@ -136,24 +162,24 @@ def _draw_timeline(axes: Any, instance: Instance, report: Report) -> None:
             zorder=3,
             label=None if index else "visit",
         )
+        if (rest := report.breaks[index]) is not None:
+            label = None if any(report.breaks[:index]) else "break"
+            style = {"color": BREAK, "linewidth": 1.5 * thickness, "label": label, "zorder": 4}
+            axes.hlines(top + row_of(rest), float(rest.start), float(rest.end), **style)
         top += len(schedule)
     if (is_late := late > 0).any():
         axes.hlines(
             rows[is_late],
-            closes[is_late],
+            (start - late)[is_late],
             start[is_late],
             color=LATE,
             linewidth=thickness,
             label="late",
         )
     step = math.ceil(len(visits) / _MOST_ROW_LABELS)
-    axes.set_yticks(rows[::step], [_short(visit.label) for visit in visits[::step]], fontsize=7)
+    axes.set_yticks(rows[::step], [shortened(visit.label) for visit in visits[::step]], fontsize=7)
     axes.set(xlim=(first - margin, last + margin), ylim=(len(visits) - 0.3, -0.7), xlabel="time")
     if instance.clock:
-        every = next(
-            (it for it in (5, 15, 30, 60, 120, 360) if (last - first) / it <= 12),
-            (last - first) // 720 * 60 + 60,
-        )
-        minutes = np.arange(math.ceil(first / every) * every, last + margin, every)
+        minutes = time_marks(first, last + margin, is_clock=True)
         axes.set_xticks(minutes, [format_clock(int(60 * it)) for it in minutes])
     axes.legend(loc="upper right")

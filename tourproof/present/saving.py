@@ -8,8 +8,10 @@ from tourproof.files import FilePath, require_writable, to_json, write_csv, writ
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.present import tables
+from tourproof.present.schedules import lines_of
 from tourproof.present.text import moment
 from tourproof.validate.checking import check
+from tourproof.validate.report import Report
 from tourproof.validate.solutions import node_numbers
 
 if TYPE_CHECKING:
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
     from tourproof.studies.audit import Audit
     from tourproof.studies.campaign import Campaign
 
-SOLUTION_ENDINGS = (".json", ".csv", ".tour", ".sol", ".txt")
+SOLUTION_ENDINGS = (".json", ".csv", ".tour", ".sol", ".txt", ".html", ".geojson", ".gpx")
 AUDIT_ENDINGS = (".html", ".csv", ".json", ".md")
 SUMMARY_ENDINGS = (".csv", ".md", ".tex", ".json")
 
@@ -32,6 +34,13 @@ def require_ending(path: FilePath, endings: tuple[str, ...]) -> str:
     return ending
 
 
+def require_savable(instance: Instance, path: FilePath) -> None:
+    """Fail before a long run rather than after it."""
+    is_located = instance.points is not None and instance.geographic
+    if Path(path).suffix.lower() in (".geojson", ".gpx") and not is_located:
+        raise InputError("this format needs stops with a latitude and a longitude", path)
+
+
 def save(
     outcome: "Result | Audit | Campaign",
     path: FilePath,
@@ -42,9 +51,10 @@ def save(
     """Write a result, an audit or a campaign's summary.
 
     Args:
-        path: For a result .json, .csv (a schedule), .tour, .sol or .txt (a plain list). For an
-            audit .html, .csv, .json or .md. For a campaign .csv, .md, .tex or .json.
-        instance: The result's instance, which a schedule and a tour need.
+        path: For a result .json, .csv (a schedule), .tour, .sol, .txt (a plain list), .html (a
+            page to print), .geojson or .gpx. For an audit .html, .csv, .json or .md. For a
+            campaign .csv, .md, .tex or .json.
+        instance: The result's instance, which every format but .json needs.
         by: What a campaign's rows stand for.
     """
     from tourproof.hybrid.result import Result
@@ -83,9 +93,23 @@ def _save_result(result: "Result", path: FilePath, instance: Instance | None) ->
     if result.depart is not None and instance.departure is None:
         instance = instance.departing_at(result.depart)
     instance = instance.with_vehicles(result.vehicles)
+    require_savable(instance, path)
+    report = check(instance, result.routes, objective=result.objective)
     if ending == ".csv":
-        write_csv(path, _schedule_table(instance, result))
-        return
+        write_csv(path, _schedule_table(instance, report))
+    elif ending == ".html":
+        from tourproof.present.driver_page import driver_page
+
+        write_text(path, driver_page(instance, result, report))
+    elif ending in (".geojson", ".gpx"):
+        from tourproof.present.geographic import geojson, gpx
+
+        write_text(path, (gpx if ending == ".gpx" else geojson)(instance, report))
+    else:
+        write_text(path, _route_list(instance, result, ending))
+
+
+def _route_list(instance: Instance, result: "Result", ending: str) -> str:
     # These formats state the travel cost, so that other tools read them rightly.
     cost = check(instance.replaced(vehicles=1), result.routes, objective=Objective.TRAVEL).value
     if ending == ".sol":
@@ -107,17 +131,16 @@ def _save_result(result: "Result", path: FilePath, instance: Instance | None) ->
             separator.join(str(instance.labels[it]) for it in route or [0])
             for route in result.routes or [[]]
         ]
-    write_text(path, "\n".join([*lines, ""]))
+    return "\n".join([*lines, ""])
 
 
-def _schedule_table(instance: Instance, result: "Result") -> tables.Table:
-    report = check(instance, result.routes, objective=result.objective)
+def _schedule_table(instance: Instance, report: Report) -> tables.Table:
     wait = "wait (min)" if instance.clock else "wait"
     table: tables.Table = [
         ["route", "stop", "opens", "closes", "arrival", wait, "start", "departure"]
     ]
-    for route, schedule in enumerate(report.schedules, 1):
-        for visit in schedule:
+    for route, (schedule, rest) in enumerate(zip(report.schedules, report.breaks, strict=True), 1):
+        for visit in lines_of(instance, schedule, rest):
             times = visit.opens, visit.closes, visit.arrival, visit.start, visit.departure
             shown = [
                 moment(instance, it) if instance.clock and it is not None else it for it in times
@@ -127,7 +150,9 @@ def _schedule_table(instance: Instance, result: "Result") -> tables.Table:
                     route,
                     visit.label,
                     *shown[:3],
-                    round(visit.wait, 2) if instance.clock else visit.wait,
+                    round(visit.wait, 2)
+                    if instance.clock and visit.wait is not None
+                    else visit.wait,
                     *shown[3:],
                 ]
             )
