@@ -13,6 +13,7 @@ from tourproof.files import FilePath, cache_folder, guessed_code_page, require_a
 from tourproof.instances.arguments import Label
 from tourproof.instances.formats.customer_lists import looks_like_orienteering, read_orienteering
 from tourproof.instances.formats.matrix import looks_like_matrix, read_matrix
+from tourproof.instances.formats.neural import is_neural_set, read_set, split_member
 from tourproof.instances.formats.options import Options, column_pairs, listed, without_effect
 from tourproof.instances.formats.solomon import (
     has_only_solomons_columns,
@@ -71,6 +72,7 @@ def read(
     matrix_unit: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    index: int | None = None,
 ) -> Instance:
     """Read an instance.
 
@@ -94,6 +96,7 @@ def read(
         matrix_unit: "s", "min" or "h". By default minutes, unless the matrix says otherwise.
         encoding: Such as "cp1251". By default the content decides.
         decimal: "point" or "comma": the mark before decimals, where 2.400 could be thousands.
+        index: For a `.pkl` or `.npz` file of many instances: which one, from 0. So is "FILE#K".
     """
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {quoted(format)}; choose from {', '.join(FORMATS)}")
@@ -119,9 +122,13 @@ def read(
     )
     if not is_frame(source) and not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a pandas frame, not {type(source).__name__}")
-    path = "the frame" if is_frame(source) else locate(source)
+    path, index = ("the frame", index) if is_frame(source) else _file_and_index(source, index)
     try:
-        if is_frame(source):
+        if not is_frame(source) and is_neural_set(path):
+            instance = _read_member(path, index, format, options)
+        elif index is not None:
+            raise InputError("--index is for a .pkl or .npz file of many instances")
+        elif is_frame(source):
             instance = read_table(Table(frame_rows(source), options), "frame")
         else:
             instance = _read_file(path, format, options)
@@ -159,6 +166,28 @@ def locate(path: FilePath) -> FilePath:
         if len(fetched) == 1:
             return fetched[0]
     return path
+
+
+def _file_and_index(source: FilePath, index: int | None) -> tuple[FilePath, int | None]:
+    path = locate(source)
+    if index is not None and not (str(index).isascii() and str(index).isdecimal()):
+        raise InputError(f"the index must be a whole number from 0, not {quoted(index)}")
+    name, named = split_member(str(path))
+    if named is None or os.path.lexists(path) or not os.path.lexists(name):
+        return path, None if index is None else int(index)
+    if index is not None and int(index) != named:
+        raise InputError(f"the name says instance {named}, and --index {index}", name)
+    return name, named
+
+
+def _read_member(
+    path: FilePath, index: int | None, format: str | None, options: Options
+) -> Instance:
+    if format is not None:
+        raise InputError(f"this is a binary test set, not the {format} format")
+    for flag in options.for_tables:
+        raise InputError(f"{flag} is for stop tables, and this is a test set")
+    return read_set(path).instance(index, options)
 
 
 def _stops_in(text: str, instance: Instance) -> list[Label]:

@@ -65,18 +65,20 @@ def euclidean_distances(points: Ticks, rounding: Rounding) -> Ticks:
         raise too_large(to_decimal(int(doubled.max()) // 2, decimals), decimals)
     step = 2 * 10 ** (decimals - rounding.decimals)
     distances = np.empty((len(doubled), len(doubled)), np.int64)
-    for origin, point in enumerate(doubled):
-        root, inexact = _integer_lengths(doubled - point)
+    rows = max(1, 8192 // len(doubled))
+    for first in range(0, len(doubled), rows):
+        offsets = [axis - axis[first : first + rows, None] for axis in doubled.T]
+        root, inexact = _integer_lengths(np.array(offsets))
         shift = {"floor": 0, "round": step // 2, "ceil": step - 1 + inexact}[rounding.mode]
-        distances[origin] = (root + shift) // step
+        distances[first : first + rows] = (root + shift) // step
     return Ticks(distances, rounding.decimals)
 
 
 def _integer_lengths(offsets: IntArray) -> tuple[IntArray, IntArray]:
-    """The integer square root of each row's sum of squares, and 1 where it has a remainder."""
-    root = np.sqrt(np.square(offsets, dtype=np.float64).sum(axis=1)).astype(np.int64)
+    """The integer square root of each sum of squares over axis 0, and 1 if it is inexact."""
+    root = np.sqrt(np.square(offsets, dtype=np.float64).sum(axis=0)).astype(np.int64)
     # The squares may wrap around, but the true remainder is small, so it comes out exact.
-    square = np.square(offsets).sum(axis=1)
+    square = np.square(offsets).sum(axis=0)
     while True:
         remainder = square - root * root
         correction = (remainder > 2 * root).astype(np.int64) - (remainder < 0)

@@ -51,21 +51,25 @@ def attempt(function: Callable[[Task], Any], task: Task) -> Any:
 def in_processes(
     function: Callable[[Task], Any], tasks: Iterator[Task], count: int
 ) -> Iterator[tuple[Task, Any]]:
-    """Each task with its result or Failure, as they finish. Tasks are taken only as needed."""
+    """Each task with its result or Failure, as they finish. One task is taken ahead."""
     finished: queue.Queue[tuple[_Worker, Task, Any]] = queue.Queue()
     workers = [_Worker() for _ in range(count)]
     idle, busy = list(workers), 0
     try:
-        while True:
-            while idle and (task := next(tasks, None)) is not None:
-                idle.pop().submit(function, task, finished)
-                busy += 1
-            if not busy:
-                return
+        upcoming = next(tasks, None)
+        while upcoming is not None or busy:
+            while idle and upcoming is not None:
+                idle.pop().submit(function, upcoming, finished)
+                busy, upcoming = busy + 1, next(tasks, None)
             worker, done, result = finished.get()
-            idle.append(worker)
-            busy -= 1
+            if upcoming is None:
+                busy -= 1
+                yield done, result
+                continue
+            # The worker goes on while the caller stores this result and prepares another task.
+            worker.submit(function, upcoming, finished)
             yield done, result
+            upcoming = next(tasks, None)
     finally:
         for worker in workers:
             worker.close()

@@ -1,20 +1,22 @@
-"""Solution files: our JSON, a plain list, a TSPLIB tour or a VRPLIB `.sol`."""
+"""Solution files: our JSON, a plain list, a TSPLIB tour, a VRPLIB `.sol` or a set's tours."""
 
 import json
 import re
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, numbered_lines, require_at_most
 from tourproof.instances.arguments import Label
+from tourproof.instances.formats.neural import is_neural_set, read_set, split_member
 from tourproof.instances.formats.source import Source, parse_whole
 from tourproof.instances.formats.tables.cells import cell_text, split_line
 from tourproof.instances.formats.tsplib_fields import keyword_of, keywords, section_lines
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import parse_decimal
+from tourproof.validate.stored_tours import length_claim
 
 SOLUTION_FORMAT_VERSION = 1
 LARGEST_SOLUTION = 32 << 20
@@ -60,6 +62,8 @@ class Solution:
 
 def read_solution(path: FilePath, instance: Instance) -> Solution:
     """Read a solution file for `instance`. The content decides the format."""
+    if is_neural_set(path):
+        return _read_stored_tour(path, instance)
     require_at_most(path, LARGEST_SOLUTION, "a solution")
     names: set[Label] = {str(label) for label in instance.labels}
     lines = [
@@ -89,6 +93,16 @@ def node_numbers(instance: Instance) -> list[Label]:
     """Each position's number in a TSPLIB tour. A TSPLIB instance's labels are those already."""
     from_one: list[Label] = list(range(1, instance.size + 1))
     return list(instance.labels) if set(instance.labels) == set(from_one) else from_one
+
+
+def _read_stored_tour(path: FilePath, instance: Instance) -> Solution:
+    """The tour of the instance's own index. Its length is stated only where it is wrong."""
+    tour = read_set(path).tour(split_member(instance.name)[1])
+    if tour is None:
+        raise InputError(f"there is no tour for {instance.name}", path)
+    solution = resolve_labels([map(str, tour.stops)], instance)
+    claim, is_right = length_claim(tour.length, instance, solution.routes[0])
+    return replace(solution, value=None if claim is None or is_right else claim.printed)
 
 
 def _read_json(path: FilePath, lines: list[tuple[int, str]]) -> Solution:

@@ -1,4 +1,4 @@
-"""Reading claims: a CSV, the collection's bounds table or tour lists, or solution files."""
+"""Reading claims: a CSV, the collection's table or tour lists, solution files, or a set's tours."""
 
 import re
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tourproof.errors import InputError, quoted
 from tourproof.files import FilePath, require_at_most
+from tourproof.instances.formats.neural import is_neural_set, read_set
 from tourproof.instances.formats.source import Source, parse_whole
 from tourproof.instances.formats.tables.cells import LARGEST_TABLE, is_workbook
 from tourproof.instances.formats.tables.named_rows import OVERFLOW, delimiter_in, named_rows
@@ -36,6 +37,11 @@ class Statement:
     set_hint: str | None = None
     routes: tuple[tuple[str, ...], ...] | None = None
     solution_file: Path | None = None
+    tour_file: Path | None = None
+    """A test set's file of tours, of which this is number `index`."""
+    length: float | None = None
+    """What that file stores with the tour."""
+    index: int | None = None
     stops: str | None = None
     rounding: str | None = None
     convention: str | None = None
@@ -64,6 +70,9 @@ def read_statements(path: FilePath) -> list[Statement]:
 
 
 def _statements_in(file: Path) -> Iterator[Statement]:
+    if is_neural_set(file):
+        yield from _stored_tours(file)
+        return
     require_at_most(file, LARGEST_TABLE, "claims")
     # Lists and solution files name no objective, but their folder or their own name may.
     words = re.findall(r"[a-z]+", f"{file.absolute().parent.name} {file.stem}".casefold())
@@ -85,6 +94,20 @@ def _statements_in(file: Path) -> Iterator[Statement]:
                 int(listed[0].origin.rpartition(" ")[2]),
             )
         yield from listed
+
+
+def _stored_tours(file: Path) -> Iterator[Statement]:
+    stored = read_set(file)
+    for index in range(len(stored.tours)):
+        name, origin = f"{file.stem}#{index}", f"{file}, tour {index}"
+        statement = Statement(name, origin, objective=Objective.TRAVEL, tour_file=file, index=index)
+        try:
+            if (tour := stored.tour(index)) is None:
+                raise InputError("its solver gave no tour")
+        except InputError as error:
+            yield replace(statement, error=error.cause)
+        else:
+            yield replace(statement, routes=(tuple(map(str, tour.stops)),), length=tour.length)
 
 
 def _tour_list(file: Path, objective: Objective | None) -> Iterator[Statement]:

@@ -6,25 +6,76 @@ from pathlib import Path
 from typing import Any
 
 from tourproof.errors import InputError, quoted
-from tourproof.files import FilePath
+from tourproof.files import FilePath, cache_folder
+from tourproof.instances.formats.neural import (
+    is_neural_set,
+    member,
+    read_set,
+    set_for_tours,
+    split_member,
+)
 from tourproof.instances.instance import Instance
-from tourproof.instances.names import CLASSIC_SETS, InstanceFolder, class_size, name_key
+from tourproof.instances.names import (
+    CLASSIC_SETS,
+    InstanceFolder,
+    class_size,
+    files_under,
+    name_key,
+)
 from tourproof.instances.objective import Objective
 from tourproof.instances.reading import read
 from tourproof.studies.audit.claims import Statement
 
 
 class Matcher:
-    def __init__(self, folder: FilePath, read_options: Mapping[str, Any] | None = None) -> None:
-        self._folder = InstanceFolder(folder)
+    """`place` is a folder or one test set. Without it, tours go by the files beside them."""
+
+    def __init__(
+        self, place: FilePath | None, read_options: Mapping[str, Any] | None = None
+    ) -> None:
+        self._place = place
+        self._folder = InstanceFolder(place or cache_folder(), may_be_missing=place is None)
+        self._set_for = cache(self._find_set)
         self.read: Callable[..., Instance] = cache(partial(read, **(read_options or {})))
 
     def shown(self, file: Path) -> str:
-        return file.relative_to(self._folder.root).as_posix()
+        root = self._folder.root
+        return file.relative_to(root).as_posix() if root in file.parents else file.name
 
     def files_for(self, statement: Statement) -> list[Path]:
         """One file, or a whole class. Raises InputError to say why there is no match."""
-        name, set_name = statement.instance, statement.set_name
+        if statement.tour_file is not None:
+            if (file := self._set_for(statement.tour_file)) is None:
+                raise InputError("no test set is named like these tours; give it with --instances")
+            return [member(file, statement.index or 0)]
+        name, index = split_member(statement.instance)
+        if index is None or self._folder.files_named(statement.instance):
+            name, index = statement.instance, statement.index
+        files = self._files_named(name, statement)
+        if len(files) > 1 or not is_neural_set(files[0]):
+            return files
+        if index is not None:
+            return [member(files[0], index)]
+        if statement.routes is not None or statement.solution_file is not None:
+            return files
+        count = len(read_set(files[0]).instances)
+        return [member(files[0], at) for at in range(count)] or files
+
+    def _find_set(self, tours: Path) -> Path | None:
+        if self._place is not None and is_neural_set(self._place):
+            return Path(self._place).resolve()
+        tours = tours.absolute()
+        if read_set(tours).instances:
+            return tours
+        files = (
+            sorted(tours.parent.iterdir())
+            if self._place is None
+            else files_under(self._folder.root)
+        )
+        return set_for_tours(tours, files)
+
+    def _files_named(self, name: str, statement: Statement) -> list[Path]:
+        set_name = statement.set_name
         if "/" in name and not set_name:
             set_name, name = name.split("/")[-2:]
         named = self._folder.files_named(name, set_name)

@@ -13,6 +13,7 @@ from tourproof.errors import InputError
 from tourproof.files import FilePath, require_writable
 from tourproof.hybrid.limits import MOST_WORKERS, Limits, whole_number
 from tourproof.hybrid.machine import available_cores
+from tourproof.instances.formats.neural import is_neural_set, read_set, split_member
 from tourproof.instances.instance import Instance
 from tourproof.instances.names import files_under
 from tourproof.instances.objective import Objective
@@ -22,9 +23,11 @@ from tourproof.studies.campaign.cluster import on_cluster
 from tourproof.studies.campaign.planning import Grid
 from tourproof.studies.campaign.references import References
 from tourproof.studies.campaign.runs import FAILED, Job, Request, RunRecord, execute
+from tourproof.studies.campaign.sets import members_of, stored_tour, tour_totals, with_verdict
 from tourproof.studies.campaign.store import Store
 from tourproof.studies.campaign.summary import SummaryRow, summarise
 from tourproof.studies.pool import Failure, attempt, in_processes, is_lost_worker
+from tourproof.validate.replay import value_and_cost
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,11 @@ class Campaign:
         """One row for each method and "instance", "class", "set" (a folder) or "all"."""
         return summarise(self.runs, by)
 
+    @property
+    def tour_totals(self) -> dict[str, dict[str, int]]:
+        """For each test set that comes with tours, how many have each `tour_verdict`."""
+        return tour_totals(self.runs)
+
     def as_dict(self, by: str = "instance") -> dict[str, object]:
         """The keys of `--json`: the summary, and the runs without their routes and traces."""
         brief = ("trace", "routes", "versions")
@@ -61,6 +69,7 @@ class Campaign:
         return {
             "runs": runs,
             "summary": summary,
+            "tour_totals": self.tour_totals,
             "resumed": self.resumed,
             "interrupted": self.interrupted,
         }
@@ -94,6 +103,7 @@ def bench(
     memory_limit: float | str | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
+    index: int | Iterable[int] = (),
     read_options: Mapping[str, Any] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Campaign:
@@ -102,20 +112,36 @@ def bench(
     Other arguments are as for `solve`, and apply to each run.
 
     Args:
-        paths: Instance files, or folders of them.
+        paths: Instance files, or folders of them. A test set counts as all its instances.
         results: The file that stores each run. Runs that it holds already are not repeated.
         objectives: By default, each instance's own.
-        reference: A CSV of values to compare with.
+        reference: A CSV of values to compare with, or a test set's file of tours. By default, the
+            tours that come with a test set.
         stop_at_reference: End a run when it reaches its reference.
         only_referenced: Skip the runs that have no reference.
         workers: Local cores in all, shared among runs of `workers_per_run` each.
         memory_limit: For each run. By default, the runs share half of what is available.
         scheduler: The address of a Dask scheduler, in place of local processes.
         retry_failed: Repeat the runs stored as failed. Those of a lost worker always are.
+        index: Only these instances of each test set, from 0.
         read_options: Arguments of `read`, such as the rounding.
         progress: Called with the number of finished runs, and of all.
     """
-    if (stop_at_reference or only_referenced) and reference is None:
+    tours = reference if reference and is_neural_set(reference) else None
+    reading = dict(read_options or {})
+    indices = [*_listed(index), *_listed(reading.pop("index", None))]
+    files = _files_of(_listed(paths), [results, *([reference] if reference and not tours else [])])
+    files = list(
+        members_of(files, [whole_number(it, "an index", 0) for it in indices if it is not None])
+    )
+    sets = {name for name, at in (split_member(str(it)) for it in files) if at is not None}
+    if tours is not None and (len(sets) != 1 or not read_set(tours).tours):
+        raise InputError(
+            "as a reference, this must hold the tours of the one test set to run", tours
+        )
+    if not files:
+        raise InputError("there are no instance files to run")
+    if (stop_at_reference or only_referenced) and reference is None and not sets:
         raise InputError("there is no reference to go by: give --reference CSV")
     per_run = whole_number(workers_per_run, "workers per run", 1, MOST_WORKERS)
     cores = available_cores() if workers is None else whole_number(workers, "workers", 1)
@@ -137,14 +163,13 @@ def bench(
         seeds=[whole_number(seed, "a seed", 0) for seed in _listed(seeds)],
         limits=limits,
         options=options,
-        references=References(reference),
+        references=References(None if tours else reference),
         stops_at_reference=stop_at_reference,
         needs_reference=only_referenced,
     )
-    files = _files_of(_listed(paths), [results, *([reference] if reference else [])])
     require_writable(results)
     with closing(Store(results, create=True)) as store:
-        runner = _Runner(grid, store, read_options or {}, retry_failed, progress)
+        runner = _Runner(grid, store, reading, tours, retry_failed, progress)
         if scheduler is None:
             return runner.collect(in_processes(execute, runner.jobs(files), at_once))
         return runner.collect(on_cluster(execute, runner.jobs(files), scheduler))
@@ -158,14 +183,12 @@ def _listed(items: Any) -> list[Any]:
 def _files_of(paths: list[FilePath], own_files: list[FilePath]) -> list[Path]:
     located = [locate(path) for path in paths]
     for path in located:
-        if not os.path.lexists(path):
+        if not os.path.lexists(path) and not is_neural_set(split_member(str(path))[0]):
             raise InputError("there is no such file or folder", path)
     files = {Path(os.path.abspath(file)): file for path in located for file in files_under(path)}
     for own in own_files:
         for ending in ("", "-journal"):
             files.pop(Path(os.path.abspath(own) + ending), None)
-    if not files:
-        raise InputError("there are no instance files to run")
     return list(files.values())
 
 
@@ -175,11 +198,13 @@ class _Runner:
         grid: Grid,
         store: Store,
         read_options: Mapping[str, Any],
+        tours: FilePath | None,
         retry_failed: bool,
         progress: Callable[[int, int], None] | None,
     ) -> None:
         self._grid, self._store, self._read_options = grid, store, read_options
         self._retry_failed, self._progress = retry_failed, progress
+        self._tours = tours
         self._runs: list[RunRecord] = []
         self._resumed = self._total = 0
 
@@ -188,29 +213,37 @@ class _Runner:
         expected = [list(self._grid.requests(file, Objective.TRAVEL)) for file in files]
         self._total = sum(map(len, expected))
         for file, guessed in zip(files, expected, strict=True):
-            if not guessed and self._grid.objectives:
+            if not guessed and self._grid.objectives and split_member(file.name)[1] is None:
                 continue
             instance: Instance | Failure = attempt(lambda it: read(it, **self._read_options), file)
-            requests = guessed
+            requests, tour = guessed, None
             if isinstance(instance, Instance):
-                requests = list(self._grid.requests(file, instance.default_objective))
+                tour = stored_tour(file, instance, self._tours)
+                judged = (
+                    None if tour is None else value_and_cost(instance, Objective.TRAVEL, [tour])
+                )
+                length = None if judged is None else instance.to_units(judged[0])
+                requests = list(self._grid.requests(file, instance.default_objective, length))
                 self._total += len(requests) - len(guessed)
             fingerprint = instance.fingerprint if isinstance(instance, Instance) else ""
-            for request, reference in requests:
-                value = None if reference is None else reference.value
+            for request, value in requests:
                 stored = self._store.find(request, fingerprint)
                 if stored is not None and not self._is_to_retry(stored):
                     self._resumed += 1
+                    if isinstance(instance, Instance):
+                        stored = with_verdict(stored, instance, tour)
                     self._note(stored if value is None else replace(stored, reference=value))
                 elif isinstance(instance, Failure):
                     self._keep(request, fingerprint, value, instance)
                 else:
-                    yield Job(request, instance, value, self._grid.limits)
+                    yield Job(request, instance, value, self._grid.limits, tour)
 
     def collect(self, finished: Any) -> Campaign:
         try:
             with closing(finished):
                 for job, outcome in finished:
+                    if isinstance(outcome, RunRecord):
+                        outcome = with_verdict(outcome, job.instance, job.tour)
                     self._keep(job.request, job.instance.fingerprint, job.reference, outcome)
         except KeyboardInterrupt:
             return Campaign(self._runs, self._resumed, interrupted=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from tourproof.errors import InputError
 from tourproof.hybrid.limits import ENDLESS_SECONDS, Limits
 from tourproof.hybrid.methods import METHODS, Kind, method_named
 from tourproof.instances.objective import Objective
-from tourproof.studies.campaign.references import Reference, References, threshold
+from tourproof.studies.campaign.references import References, threshold
 from tourproof.studies.campaign.runs import Request
 
 
@@ -61,20 +62,23 @@ class Grid:
         return {name: value for name, value in options.items() if value is not None}
 
     def requests(
-        self, file: Path, default: Objective
-    ) -> Iterator[tuple[Request, Reference | None]]:
+        self, file: Path, default: Objective, tour_length: Decimal | None = None
+    ) -> Iterator[tuple[Request, Decimal | None]]:
+        """Each with its reference. `tour_length` is that of the tour that comes with the file."""
         name = f"{file.absolute().parent.name}/{file.name}"
         for objective, method in product(self.objectives or [default], self.methods):
             if self.objectives and objective not in METHODS[method].modules:
                 continue
             for vehicles in self.fleets if objective is Objective.PRIZE else [1]:
-                reference = self.references.find(file, objective, vehicles)
+                listed = self.references.find(file, objective, vehicles)
+                is_as_stored = objective is Objective.TRAVEL and self.options["depart"] is None
+                reference = listed.value if listed else tour_length if is_as_stored else None
                 if self.needs_reference and reference is None:
                     continue
                 options = self._stored_options()
                 if METHODS[method].kind is Kind.HEURISTIC:
                     options.pop("warm_start", None)
                 if self.stops_at_reference and reference is not None:
-                    options["target"] = str(threshold(reference.value, objective))
+                    options["target"] = str(threshold(reference, objective))
                 for seed in self.seeds:
                     yield Request(name, objective.value, vehicles, method, seed, options), reference

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from tourproof.errors import InputError
 from tourproof.files import FilePath
+from tourproof.instances.formats.neural import split_member
 from tourproof.instances.formats.source import parse_whole
 from tourproof.instances.formats.tables.named_rows import named_rows
 from tourproof.instances.names import name_key
@@ -27,7 +28,7 @@ class References:
     """A CSV with `file` (or `instance`) and `value`, and maybe objective and vehicles."""
 
     def __init__(self, path: FilePath | None) -> None:
-        self._by_name: defaultdict[str, list[Reference]] = defaultdict(list)
+        self._by_name: defaultdict[tuple[str, int | None], list[Reference]] = defaultdict(list)
         for line, row in named_rows(path, needed=("instance", "value")) if path else ():
             try:
                 file = PurePosixPath(row["instance"].replace("\\", "/"))
@@ -41,14 +42,14 @@ class References:
                 )
             except InputError as error:
                 raise InputError(error.cause, path, line) from None
-            self._by_name[name_key(file.name)].append(reference)
+            self._by_name[_key(file.name)].append(reference)
 
     def find(self, file: Path, objective: Objective, vehicles: int) -> Reference | None:
         """A row that names a folder is only for a file in a folder of that name."""
         folder = file.absolute().parent.name
         rows = [
             row
-            for row in self._by_name.get(name_key(file.name), [])
+            for row in self._by_name.get(_key(file.name), [])
             if row.objective in (None, objective) and row.vehicles == vehicles
         ]
         placed = [row for row in rows if row.folders[-1:] == (folder,)]
@@ -56,6 +57,11 @@ class References:
         unplaced = [row for row in rows if not row.folders]
         found = placed or named or unplaced
         return found[0] if len({row.value for row in found}) == 1 else None
+
+
+def _key(name: str) -> tuple[str, int | None]:
+    file, index = split_member(name)
+    return name_key(file), index
 
 
 def threshold(reference: Decimal, objective: str) -> Decimal:

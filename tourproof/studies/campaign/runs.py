@@ -44,7 +44,7 @@ class RunRecord(Request):
     """A finished run of a campaign, as it is stored.
 
     Attributes:
-        instance: The file's folder and name.
+        instance: The file's folder and name, with #K for instance K of a test set.
         objective: The objective's name.
         vehicles: The size of the fleet.
         method: The method's name.
@@ -66,6 +66,8 @@ class RunRecord(Request):
         versions: Those of tourproof, Python and the solver libraries.
         error: Why the run failed.
         gave_up: Each prover that ended early without a proof, with its reason.
+        tour_verdict: What the run shows of the tour that comes with a test set's instance:
+            "infeasible", "improved", "optimal", or "attained" if it is valid and no more is known.
     """
 
     status: str = FAILED
@@ -86,6 +88,7 @@ class RunRecord(Request):
     versions: dict[str, str] = field(default_factory=dict, repr=False)
     error: str | None = None
     gave_up: dict[str, str] = field(default_factory=dict)
+    tour_verdict: str | None = None
 
     def __str__(self) -> str:
         outcome = f", {self.error}" if self.error else value_and_bound(self.value, self.bound)
@@ -104,6 +107,8 @@ class Job:
     instance: Instance
     reference: Decimal | None
     limits: Limits
+    tour: list[int] | None = None
+    """The test set's own, to be judged afterwards. No method sees it."""
 
 
 def execute(job: Job) -> RunRecord:

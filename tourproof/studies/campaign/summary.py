@@ -8,6 +8,7 @@ from decimal import Decimal
 from pathlib import PurePosixPath
 
 from tourproof.errors import InputError, quoted
+from tourproof.instances.formats.neural import split_member
 from tourproof.instances.names import class_of
 from tourproof.instances.objective import Objective
 from tourproof.studies.campaign.references import reaches
@@ -107,7 +108,7 @@ def summarise(runs: list[RunRecord], by: str) -> list[SummaryRow]:
         raise InputError(f"cannot group by {quoted(by)}; choose from {', '.join(GROUPINGS)}")
     groups: defaultdict[tuple[str, str, int, str], list[RunRecord]] = defaultdict(list)
     for run, method in zip(runs, method_labels(runs), strict=True):
-        path = PurePosixPath(run.instance)
+        path = PurePosixPath(split_member(run.instance)[0])
         own_class = str(path.with_name(class_of(path.name) or path.name))
         names = {
             "instance": run.instance,
@@ -117,7 +118,12 @@ def summarise(runs: list[RunRecord], by: str) -> list[SummaryRow]:
         }
         groups[names[by], run.objective, run.vehicles, method].append(run)
     baseline = baselines(runs)
-    return [_row(*key, groups[key], baseline) for key in sorted(groups)]
+    return [_row(*key, groups[key], baseline) for key in sorted(groups, key=_in_order)]
+
+
+def _in_order(key: tuple[str, str, int, str]) -> tuple[object, ...]:
+    name, index = split_member(key[0])
+    return name, -1 if index is None else index, *key[1:]
 
 
 def _row(
