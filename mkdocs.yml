@@ -38,6 +38,7 @@ nav:
       - warm-start.md
       - audit.md
       - campaigns.md
+      - neural.md
   - Looking up:
       - reference.md
       - formats.md

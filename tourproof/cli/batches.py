@@ -22,7 +22,8 @@ def audit(
         Argument(metavar="[CLAIMS]...", help="Files or folders. Default: the five papers' claims."),
     ] = None,
     instances: Annotated[
-        str | None, Option(metavar="DIR", help="The instance files. Default: the fetched sets.")
+        str | None,
+        Option(metavar="PATH", help="A folder, or a test set. Default: the fetched sets."),
     ] = None,
     report: Annotated[
         list[str] | None,
@@ -91,12 +92,17 @@ def bench(
     seed: Annotated[
         list[str] | None, Option(help="Seeds, such as 1,2 or 1-10. Default: 0.")
     ] = None,
+    index: Annotated[
+        list[str] | None, Option(help="Of a test set, only these, such as 3 or 0-99.")
+    ] = None,
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,
     warm_start: shared.WarmStart = None,
     settings: shared.Settings = None,
     depart: shared.Depart = None,
-    reference: Annotated[str | None, Option(metavar="CSV", help="Values to compare with.")] = None,
+    reference: Annotated[
+        str | None, Option(metavar="FILE", help="A CSV of values, or a test set's tours.")
+    ] = None,
     stop_at_reference: Annotated[
         bool, Option("--stop-at-reference", help="End a run when it reaches its value.")
     ] = False,
@@ -161,6 +167,7 @@ def bench(
                 memory_limit=memory_limit,
                 scheduler=scheduler,
                 retry_failed=retry_failed,
+                index=_numbers(index, "--index"),
                 read_options=reading,
                 progress=advance,
             )

@@ -66,8 +66,9 @@ _READING = {
     "ignore": "A column, or a TSPLIB field or section, to leave out. May be repeated.",
     "encoding": "Such as cp1251 or shift_jis. Default: by content.",
     "decimal": "point or comma: the mark before decimals, where 2.400 could be thousands.",
+    "index": "Which instance of a .pkl or .npz test set, from 0.",
 }
-_KINDS = {"open": bool, "column": list[str] | None, "ignore": list[str] | None}
+_KINDS = {"index": int | None, "open": bool, "column": list[str] | None, "ignore": list[str] | None}
 
 Reading = dict[str, Any]
 """Arguments of `read`."""

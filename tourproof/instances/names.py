@@ -18,7 +18,7 @@ CLASSIC_SETS = (
     "SolomonPotvinBengio",
 )
 
-_ENDING = re.compile(r"\.(txt|tw|dat|tsptw|tsp|atsp|vrp|csv|tsv|xlsx)$")
+_ENDING = re.compile(r"\.(txt|tw|dat|tsptw|tsp|atsp|vrp|csv|tsv|xlsx|npz|pkl)$")
 _SET_SYNONYMS = {"ascheuer": "afg", "gendreaudumas": "gendreaudumasextended"}
 # How many files each kind of class has: ten for Langevin et al., five for the others.
 _CLASSES = {re.compile(r"n\d+w\d+"): 5, re.compile(r"n\d+ft\d0"): 10}
@@ -67,15 +67,16 @@ def set_key(name: str) -> str:
 
 
 class InstanceFolder:
-    """The files under a folder, by name. A set is any folder on the way to a file."""
+    """The files under a folder, or one file, by name. A set is any folder on the way to a file."""
 
-    def __init__(self, root: FilePath) -> None:
-        if not os.path.isdir(root):
+    def __init__(self, root: FilePath, may_be_missing: bool = False) -> None:
+        if not os.path.exists(root) and not may_be_missing:
             raise InputError("there is no such folder of instances", root)
-        self.root = Path(root).resolve()
+        place = Path(root).resolve()
+        self.root = place.parent if place.is_file() else place
         self._by_name: defaultdict[str, list[Path]] = defaultdict(list)
         self._by_class: defaultdict[str | None, list[Path]] = defaultdict(list)
-        for file in files_under(self.root):
+        for file in files_under(place):
             self._by_name[name_key(file.name)].append(file)
             self._by_class[class_of(file.name)].append(file)
 

@@ -42,8 +42,17 @@ def campaign_lines(campaign: "Campaign", by: str) -> list[str]:
         *aligned(summary_table(campaign, by), left=(0, 1, 3)),
         "",
         *(f"failed: {printable(error)}" for error in errors),
+        *(_tour_line(name, counts) for name, counts in campaign.tour_totals.items()),
         f"{len(campaign.runs)} runs, of which {campaign.resumed} were stored already{ending}",
     ]
+
+
+def _tour_line(name: str, counts: dict[str, int]) -> str:
+    return (
+        f"{printable(name)}: {counts['improved']} of {sum(counts.values())} reference tours are "
+        f"not optimal, {counts['optimal']} optimal, {counts['infeasible']} infeasible and "
+        f"{counts['attained']} undecided"
+    )
 
 
 def audit_lines(audit: "Audit", shows_all: bool) -> list[str]:

@@ -12,6 +12,8 @@ from typing import Any
 from tourproof.errors import InputError, InternalError
 from tourproof.files import FilePath, cache_folder
 from tourproof.hybrid.limits import Limits, seconds_of, whole_number
+from tourproof.instances.formats.neural import is_neural_set
+from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT, Rounding
 from tourproof.studies.audit.claims import SHIPPED_CLAIMS, Statement, read_statements
@@ -22,7 +24,9 @@ from tourproof.studies.audit.matching import Matcher
 from tourproof.studies.pool import Failure, in_processes
 from tourproof.validate.checking import check
 from tourproof.validate.claims import Claim
+from tourproof.validate.replay import value_and_cost
 from tourproof.validate.solutions import read_solution, resolve_labels
+from tourproof.validate.stored_tours import length_claim, unrounded_length
 from tourproof.validate.verdicts import VERDICTS
 
 
@@ -84,14 +88,16 @@ def audit(
 
     Args:
         claims: Files or folders of claims. By default, those of the five papers that ship here.
-        instances: The folder of instance files. By default, the sets that `fetch` has kept.
+        instances: The folder of instance files, or a test set. By default, the sets that `fetch`
+            has kept, and for a test set's tours the files beside them.
         objective: For claims that do not say. So are `vehicles`, `rounding` and `set_name`.
         time_limit: For each instance that needs a solve.
         reprove: Use none of the catalogue, and solve for claims with routes too.
         read_options: Arguments of `read`, for every instance.
         progress: Called with the number of finished solves, and of all.
     """
-    if instances is None and not cache_folder().is_dir():
+    paths = [claims] if isinstance(claims, str | PathLike) else list(claims or [SHIPPED_CLAIMS])
+    if instances is None and not cache_folder().is_dir() and not all(map(is_neural_set, paths)):
         raise InputError("give the folder of instances with --instances, or fetch a set first")
     if rounding not in (None, EXACT):
         Rounding.named(str(rounding))
@@ -99,7 +105,7 @@ def audit(
         time_limit=seconds_of(time_limit), workers=workers, memory_limit=memory_limit
     )
     seed = whole_number(seed, "the seed", 0)
-    defaults = {
+    defaults: dict[str, object] = {
         "objective": None if objective is None else Objective.named(objective),
         "vehicles": None
         if vehicles is None
@@ -107,11 +113,15 @@ def audit(
         "rounding": rounding,
         "set_name": set_name,
     }
-    paths = [claims] if isinstance(claims, str | PathLike) else list(claims or [SHIPPED_CLAIMS])
-    matcher = Matcher(cache_folder() if instances is None else instances, read_options)
+    reading = dict(read_options or {})
+    index = reading.pop("index", None)
+    defaults["index"] = None if index is None else whole_number(index, "the index", 0)
+    matcher = Matcher(instances, reading)
     problems: dict[tuple[object, ...], Problem] = {}
     entries: list[Case | Finding] = []
     for statement in (it for path in paths for it in read_statements(path)):
+        if index is not None and statement.index not in (None, index):
+            continue
         is_guessed = statement.set_hint is not None or statement.solution_file is not None
         given = {key: it for key, it in defaults.items() if getattr(statement, key) is None}
         given |= {"objective": defaults["objective"]} if is_guessed and objective else {}
@@ -120,6 +130,8 @@ def audit(
             entries.append(_case_for(statement, matcher, problems, reprove))
         except InputError as error:
             entries.append(unmatched(statement, str(error)))
+    if not entries:
+        raise InputError(f"there is no tour of index {index}")
     cases = [entry for entry in entries if isinstance(entry, Case)]
     interrupted = _settle(cases, reprove, limits, seed, progress)
     return Audit(
@@ -145,6 +157,10 @@ def _case_for(
         number = None if solution.value is None else Claim.of(solution.value)
     elif statement.routes is not None:
         solution = resolve_labels(statement.routes, first)
+    if statement.tour_file is not None and solution is not None:
+        number = length_claim(statement.length, first, solution.routes[0])[0]
+        if statement.rounding is None and _depends_on_rounding(first, solution.routes):
+            statement = replace(statement, rounding=EXACT)
     objective = first.objective((solution and solution.objective) or statement.objective)
     vehicles = statement.vehicles or (solution.vehicles if solution else None)
     if vehicles is None and solution is not None and objective is Objective.PRIZE:
@@ -178,13 +194,20 @@ def _case_for(
         replay = partial(
             check, problem.instance, bare, objective=objective, vehicles=vehicles, exact=exact
         )
-        case.report = replay(claimed=number and number.printed + case.left_out)
-        # The sum may have more digits than were printed, and so claim too much.
-        if case.left_out and case.claim and case.claim.matches(case.report.value):
-            case.report = replay()
+        # A sum with the service times, or a stored float, has more digits than it claims.
+        is_wide = case.claim is not None and (case.left_out or statement.tour_file)
+        case.report = replay() if is_wide else None
+        if not (case.report and case.claim and case.claim.matches(case.report.value)):
+            case.report = replay(claimed=number and number.printed + case.left_out)
         if case.report.feasible and not exact:
             problem.learn_solution(case.report.value, case.report.routes)
     return case
+
+
+def _depends_on_rounding(instance: Instance, routes: list[list[int]]) -> bool:
+    """A test set's own distances are unrounded, so those decide whether its tours are late."""
+    is_late = value_and_cost(instance, Objective.TRAVEL, routes) is None
+    return instance.euclidean and is_late != (unrounded_length(instance, routes[0]) is None)
 
 
 def _settle(
