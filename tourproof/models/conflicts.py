@@ -8,7 +8,7 @@ one that can too. Any conflict then has a stop outside that large set, so only t
 """
 
 from collections.abc import Generator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -64,6 +64,10 @@ def smallest_conflict(
         if found := (yield from grow([], good_order, size)):
             return sorted(found)
     return None
+
+
+def evidence(stops: list[int]) -> dict[str, Any]:
+    return {"kind": "conflict", "stops": stops}
 
 
 def feasible_order(day: Shortcuts, stops: list[int]) -> list[int] | None:

@@ -13,7 +13,7 @@ from tourproof.core.network import Network, frozen, network_of
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.models.labelling.passes import NAME, Means
-from tourproof.models.labelling.ranges import Range, Ranges
+from tourproof.models.labelling.ranges import Range, Ranges, Reason
 from tourproof.models.labelling.travel import TravelProof
 from tourproof.models.reduction import reduce
 from tourproof.validate.replay import replay
@@ -49,7 +49,7 @@ class DurationProof:
         return network_of(day, Objective.DURATION)
 
     def run(self) -> Steps:
-        self._ranges.start(Range(int(self.network.opens[0]), int(self.network.closes[0]), 0))
+        self._ranges.start(int(self.network.opens[0]), int(self.network.closes[0]))
         while not self._incumbent.standing.closed and (taken := self._ranges.take()) is not None:
             try:
                 for _ in self._settle(taken, self._incumbent.standing):
@@ -63,43 +63,48 @@ class DurationProof:
         self._report()
 
     def _report(self) -> None:
-        bound, best = self._ranges.bound, self._incumbent.value
+        (bound, evidence), best = self._ranges.bound_and_evidence(), self._incumbent.value
         bound = min(bound * self.tick_value, INFEASIBLE if best is None else best)
-        self._incumbent.prove(bound, NAME)
+        self._incumbent.prove(bound, NAME, evidence)
 
-    def _raise_bound(self, taken: Range, bound: int) -> None:
+    def _raise_bound(self, taken: Range, bound: int, reason: Reason) -> None:
         if bound > taken.bound:
-            self._ranges.raise_bound(taken, bound)
+            self._ranges.raise_bound(taken, bound, reason)
             self._report()
 
     def _settle(self, taken: Range, best: Standing) -> Steps:
         """Close the range, narrow it, split it, or find a better tour."""
         cutoff = None if best.value is None else -(-best.value // self.tick_value)
         first, last = self.departures_within(taken.first, taken.last)
-        if first > last or (cutoff is not None and taken.bound >= cutoff):
-            return self._ranges.replace(taken)
+        if first > last:
+            return self._ranges.replace(taken, [])
+        if cutoff is not None and taken.bound >= cutoff:
+            return self._ranges.replace(taken, [taken.reason])
         day = self._day(first, last, cutoff)
         network = self.network_for(day, first, last)
         if (reduction := (yield from reduce(network))) is None:
-            return self._ranges.replace(taken)
+            return self._ranges.replace(taken, [Reason(first, last)])
         soonest_back, last_out = int(reduction.opens[-1]), min(last, int(reduction.closes[0]))
-        self._raise_bound(taken, soonest_back - last_out)
+        self._raise_bound(taken, soonest_back - last_out, Reason(first, last))
         first_out = first if cutoff is None else max(first, soonest_back - cutoff + 1)
         if last_out - first_out < _NARROWER * (last - first):
-            return self._ranges.replace(taken, (first_out, last_out))
+            cut_off = [Reason(first, min(first_out - 1, last)), Reason(last_out + 1, last)]
+            return self._ranges.replace(taken, cut_off, (first_out, last_out))
         if best.route is not None and self._shut_out(best.route, taken, last, cutoff):
             return None
-        found = Incumbent(day, Objective.TRAVEL)
+        found = Incumbent(day, Objective.TRAVEL, wants_evidence=True)
         found.standing = Standing(value=cutoff)
         for _ in TravelProof(network, found, self._means, reduction).run():
             if found.standing.routes is not None:
                 break
             if self._incumbent.value != best.value:
                 return None
-            self._raise_bound(taken, found.standing.bound or 0)
+            if found.evidence is not None:
+                self._raise_bound(taken, found.evidence[0], Reason(first, last, found.evidence[1]))
             yield
         if (route := found.standing.route) is None:
-            return self._ranges.replace(taken)
+            assert found.evidence is not None
+            return self._ranges.replace(taken, [Reason(first, last, found.evidence[1])])
         self._incumbent.offer([route], NAME)
         if self._incumbent.value == best.value:
             is_split = self._shut_out(route, taken, last, cutoff)
@@ -126,7 +131,7 @@ class DurationProof:
         if not taken.first <= latest_departure <= too_early < last:
             return False
         middle = min(max((taken.first + last) // 2, latest_departure), too_early)
-        self._ranges.replace(taken, (taken.first, middle), (middle + 1, last))
+        self._ranges.replace(taken, [], (taken.first, middle), (middle + 1, last))
         return True
 
 

@@ -3,6 +3,7 @@
 It gives up as soon as a layer is too wide, so it costs little where it cannot work.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import LARGEST, IntArray
 from tourproof.models.labelling.completions import COMPLETION, Completions
+from tourproof.models.labelling.evidence import by_direct_pass
 from tourproof.models.labelling.graph import FREE_WAITS, UNREACHED, Graph, NgSets, arcs_of, graph_of
 from tourproof.models.labelling.layers import CURSOR, STATE, Layer, Scratch, link_groups
 from tourproof.models.labelling.passes import NAME
@@ -58,8 +60,9 @@ def try_directly(instance: Instance, objective: Objective, incumbent: Incumbent)
         links,
         begins,
     )
+    evidence = partial(by_direct_pass, has_costs=arc_weight > 0)
     if count == 0:
-        incumbent.prove(INFEASIBLE, NAME)
+        incumbent.prove(INFEASIBLE, NAME, evidence)
     elif count != _TOO_WIDE:
         last = states[begins[-2] : begins[-1]]
         index, route = np.lexsort((last["time"], last["cost"]))[0], []
@@ -71,7 +74,7 @@ def try_directly(instance: Instance, objective: Objective, incumbent: Incumbent)
             route.append(nodes[begin + index])
             index = parents[begin + index]
         incumbent.offer([route[:0:-1]], NAME)
-        incumbent.prove(int(value), NAME)
+        incumbent.prove(int(value), NAME, evidence)
 
 
 @kernel

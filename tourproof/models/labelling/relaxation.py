@@ -75,6 +75,11 @@ class _Tables(NamedTuple):
     masks: NDArray[np.uint32]
 
 
+def bucket_shift(horizon: int, size: int) -> int:
+    """A bucket spans two to this power ticks."""
+    return (horizon // (_BUCKETS_PER_NODE * size)).bit_length()
+
+
 class Relaxation:
     """Runs passes, and keeps their buffers. `has_room` is asked for their bytes as they grow."""
 
@@ -95,7 +100,7 @@ class Relaxation:
         most_work: float = math.inf,
     ) -> Generator[None, None, Pass]:
         size = len(multipliers)
-        shift = (graph.horizon // (_BUCKETS_PER_NODE * size)).bit_length()
+        shift = bucket_shift(graph.horizon, size)
         tables = _Tables(
             cursor=np.zeros(1, _CURSOR),
             reduced_cost=graph.arcs.cost - multipliers[graph.arcs.head],

@@ -7,6 +7,7 @@ bound is reported as the lesser of the two, and an empty problem proves the cut-
 
 from abc import abstractmethod
 from collections.abc import Generator
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -16,9 +17,11 @@ from tourproof.core.network import Network
 from tourproof.instances.ticks import LARGEST, IntArray
 from tourproof.models.giving_up import GiveUpError
 from tourproof.models.labelling.completions import Completions
+from tourproof.models.labelling.evidence import Round, by_rounds
 from tourproof.models.labelling.exact import Outcome
 from tourproof.models.labelling.multipliers import Ascent, Cycles
 from tourproof.models.labelling.passes import NAME, Means, Passes
+from tourproof.models.labelling.relaxation import bucket_shift
 from tourproof.models.labelling.rules import rules_of
 from tourproof.models.reduction import Reduction, reduce
 from tourproof.models.shared_arcs import SharedArcs
@@ -54,6 +57,10 @@ class Rounds(Passes):
         self._cycles = Cycles()
         self._passes, self._slots, self._width = _PASSES_PER_GROWTH, 5, 200
         self._usual_work = 0
+        self._pooled: tuple[Round, ...] = ()
+        """The rounds, of any core, that have made the graph what it is."""
+        self._evidence: tuple[Round, ...] = ()
+        """The rounds that show whatever is reported next."""
 
     @abstractmethod
     def deadline(self) -> int | None:
@@ -79,7 +86,8 @@ class Rounds(Passes):
     def report(self, bound: int) -> None:
         # Other provers may have removed arcs under a lower cut-off than ours.
         best = self.incumbent.value
-        self.incumbent.prove(bound if best is None else min(bound, best), NAME)
+        evidence = partial(by_rounds, self._evidence)
+        self.incumbent.prove(bound if best is None else min(bound, best), NAME, evidence)
 
     def run(self) -> Steps:
         """Ends with a proof, or with GiveUpError."""
@@ -96,7 +104,7 @@ class Rounds(Passes):
 
     def _rounds(self) -> Steps:
         reduction = self._reduced or (yield from reduce(self.network, self.deadline()))
-        self._reduced = None
+        self._reduced, self._pooled, self._evidence = None, (), ()
         if reduction is None:
             self.report(INFEASIBLE)
             return
@@ -111,6 +119,7 @@ class Rounds(Passes):
             reached = {}
             for backward, width in zip(directions, (self._width, self._width // 3), strict=False):
                 rules, opposite = self._rules[backward], completions[not backward]
+                self._evidence = *self._pooled[:-1], self._pooled[-1]._replace(exact=backward)
                 outcome = yield from self.search(
                     self._ascent.best, backward, opposite, rules, width
                 )
@@ -128,6 +137,7 @@ class Rounds(Passes):
         order_twins(self.network, reduction, self.wait_weights)
         self.require_room_for(reduction)
         self.horizon = int(reduction.closes[-1] - reduction.opens[0])
+        self._ends = int(reduction.opens[0]), -int(reduction.closes[-1])
         self.price(reduction)
         yield
         self._rules = [rules_of(reduction, self.horizon, backward) for backward in (False, True)]
@@ -148,6 +158,7 @@ class Rounds(Passes):
         for number in range(1, self._passes + 1):
             is_safe = ascent.trial is ascent.best or np.array_equal(ascent.trial, ascent.best)
             most_work = np.inf if is_safe else 5 * self._usual_work + 1000 * self.size**2
+            self._note_round(ascent.trial, (self.tunes_backward,))
             try:
                 result, value, path = yield from self.relax(graph, ascent.trial, None, most_work)
             except GiveUpError:
@@ -174,16 +185,30 @@ class Rounds(Passes):
     def _remove_arcs(self) -> Generator[None, None, dict[bool, Completions]]:
         """Three passes, each pruned by the last. Returns the completions of both directions."""
         completions: dict[bool, Completions] = {}
-        for backward in (self.means.backward, not self.means.backward, self.means.backward):
+        directions = self.means.backward, not self.means.backward, self.means.backward
+        this_round = self._note_round(self._ascent.best, directions)
+        for backward in directions:
             opposite = completions.get(not backward)
             completions[backward], _ = yield from self.complete(
                 self._ascent.best, backward, opposite
             )
-            self._exchange_arcs()
             yield
+        self._exchange_arcs(this_round)
         return completions
 
-    def _exchange_arcs(self) -> None:
-        shared = self.incumbent.shared(SharedArcs)
-        if not (is_left := shared.exchange(self.size, self.arcs.tail, self.arcs.head)).all():
+    def _note_round(self, multipliers: IntArray, passes: tuple[bool, ...]) -> Round:
+        step, (stops, sizes, _) = 1 << bucket_shift(self.horizon, self.size), self.ng_sets
+        phases = self._ends[0] % step, self._ends[1] % step
+        # Where time has a weight, arcs cost nothing.
+        scale = 0 if self.time_weight else self.scale
+        noted = Round(self.unit, scale, multipliers, stops, sizes.copy(), step, phases, passes)
+        self._evidence = *self._pooled, noted
+        return noted
+
+    def _exchange_arcs(self, *finished: Round) -> None:
+        """Only between rounds, so that a checker can replay all cores' rounds one after another."""
+        is_left, self._pooled = self.incumbent.shared(SharedArcs).exchange_with_reasons(
+            self.size, self.arcs.tail, self.arcs.head, finished
+        )
+        if not is_left.all():
             self.arcs = self.arcs.taken(is_left)
