@@ -68,7 +68,7 @@ class Conflicts:
         order = yield from search.run(Budget(iterations=_ORDERING_STEPS_PER_STOP * instance.size))
         if found := (yield from conflicts.smallest_conflict(day, order.copy())):
             self.stops, self.is_minimal = found, True
-            incumbent.prove(INFEASIBLE, conflicts.NAME)
+            incumbent.prove(INFEASIBLE, conflicts.NAME, lambda: conflicts.evidence(found))
 
     def shrink(self) -> Steps:
         """For a larger conflict: drop stops, many at a time at first, while no tour is left."""

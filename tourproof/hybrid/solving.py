@@ -204,7 +204,7 @@ class Solve:
 
         if self._objective is Objective.PRIZE:
             if (route := least_route(self._instance)) is None:
-                run.incumbent.prove(INFEASIBLE, "shortest paths")
+                run.incumbent.prove(INFEASIBLE, "shortest paths", simple_bounds.evidence)
                 return
             run.incumbent.offer([route], "start")
         else:
@@ -220,7 +220,7 @@ class Solve:
             run.incumbent.offer([[]], "start")
         if self._method.proves or self._objective is Objective.PRIZE or self._instance.size == 1:
             bound = simple_bounds.simple_bound(self._instance, self._objective)
-            run.incumbent.prove(bound, simple_bounds.NAME)
+            run.incumbent.prove(bound, simple_bounds.NAME, simple_bounds.evidence)
 
 
 def _checked_start(

@@ -21,6 +21,11 @@ def simple_bound(instance: Instance, objective: Objective) -> int:
     return bound_from_travel(instance, objective, travel)
 
 
+def evidence() -> dict[str, object]:
+    """A checker needs no hints to repeat these bounds, or to see that no route reaches the end."""
+    return {"kind": "simple"}
+
+
 def bound_from_travel(instance: Instance, objective: Objective, travel: int) -> int:
     """`travel` bounds the arcs' costs for that objective, and their times for the others."""
     if objective is Objective.DURATION and instance.size > 1:
