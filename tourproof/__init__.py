@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from tourproof.hybrid.describing import Description, Reduced, describe
     from tourproof.hybrid.explaining import Explanation
     from tourproof.hybrid.extending import build_model, solve_model
-    from tourproof.hybrid.result import Confirmation, Result
+    from tourproof.hybrid.proof_checking import check_proof
+    from tourproof.hybrid.result import Certificate, Confirmation, Result
     from tourproof.hybrid.solving import solve
     from tourproof.hybrid.verifying import Verification, verify
     from tourproof.instances.generator import generate
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from tourproof.studies.campaign.runs import RunRecord
     from tourproof.studies.campaign.summary import SummaryRow
     from tourproof.validate.checking import check
+    from tourproof.validate.proofs import ProofCheck
     from tourproof.validate.report import Break, Report, Violation, Visit
     from tourproof.validate.solutions import Solution, read_solution
 
@@ -42,6 +44,7 @@ __all__ = [
     "Break",
     "Campaign",
     "Cause",
+    "Certificate",
     "Confirmation",
     "Crosscheck",
     "Description",
@@ -53,6 +56,7 @@ __all__ = [
     "Losses",
     "MethodRun",
     "Objective",
+    "ProofCheck",
     "Record",
     "Reduced",
     "Report",
@@ -69,6 +73,7 @@ __all__ = [
     "bench",
     "build_model",
     "check",
+    "check_proof",
     "crosscheck",
     "describe",
     "fetch",
@@ -90,7 +95,8 @@ _NAMES_BY_MODULE = {
     "hybrid.describing": "Description Reduced describe",
     "hybrid.explaining": "Explanation",
     "hybrid.extending": "build_model solve_model",
-    "hybrid.result": "Confirmation Result",
+    "hybrid.proof_checking": "check_proof",
+    "hybrid.result": "Certificate Confirmation Result",
     "hybrid.solving": "solve",
     "hybrid.verifying": "Verification verify",
     "instances.generator": "generate",
@@ -110,6 +116,7 @@ _NAMES_BY_MODULE = {
     "studies.campaign.runs": "RunRecord",
     "studies.campaign.summary": "SummaryRow",
     "validate.checking": "check",
+    "validate.proofs": "ProofCheck",
     "validate.report": "Break Report Violation Visit",
     "validate.solutions": "Solution read_solution",
 }

@@ -81,6 +81,18 @@ def require_writable(path: FilePath) -> None:
         raise InputError("cannot be written: permission denied", path)
 
 
+def writable_folder(path: FilePath) -> Path:
+    """Made if it is missing."""
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = "it is a file" if Path(path).is_file() else error.strerror or error
+        raise InputError(f"cannot be used as a folder: {cause}", path) from None
+    if not os.access(path, os.W_OK):
+        raise InputError("cannot be written: permission denied", path)
+    return Path(path)
+
+
 def require_not_input(output: FilePath, inputs: Iterable[FilePath | None]) -> None:
     for source in (it for it in inputs if it):
         is_same = os.path.realpath(source) == os.path.realpath(output)

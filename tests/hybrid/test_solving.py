@@ -161,7 +161,9 @@ def test_verify_needs_only_to_push_the_bound_past_a_claim(cli):
     assert cli("verify", "example:region200", "--claimed", 1500, "--time-limit", 0).status == 3
 
 
-@pytest.mark.parametrize(("method", "second"), [("labelling", "cpsat"), ("cpsat", "labelling")])
+@pytest.mark.parametrize(
+    ("method", "second"), [("labelling", "certificate"), ("cpsat", "labelling")]
+)
 def test_confirm_gets_a_second_proof(method, second):
     confirmation = tp.solve(tp.read("example:small10"), method=method, confirm=True).confirmation
     assert (confirmation.confirmed, confirmation.method) == (True, second)
@@ -197,11 +199,16 @@ def without_other_provers(monkeypatch):
     ],
 )
 def test_confirm_says_why_it_fails_and_then_asks_the_next_method(tiny, plant, act, reason):
+    def confirmation():
+        asked = {"method": "unchecked", "warm_start": "none", "start": [2, 1, 3]}
+        return tp.solve(tp.read(tiny), confirm=True, **asked).confirmation
+
+    plant("unchecked", lambda it: (it.prove(it.value, "unchecked"), it.prove(0, "labelling")))
     plant("quitter", act)
-    first = tp.solve(tp.read(tiny), method="labelling", confirm=True).confirmation
+    first = confirmation()
     assert (first.confirmed, first.method) == (False, "quitter") and reason in first.reason
     plant("newcomer", lambda it: it.prove(it.value, "newcomer"))
-    second = tp.solve(tp.read(tiny), method="labelling", confirm=True).confirmation
+    second = confirmation()
     assert (second.confirmed, second.method) == (True, "newcomer")
 
 

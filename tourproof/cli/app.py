@@ -37,6 +37,7 @@ def _root(
 for command in (
     solving.solve,
     solving.check,
+    solving.check_proof,
     solving.verify,
     batches.audit,
     solving.crosscheck,

@@ -39,6 +39,9 @@ def audit(
         float, Option(metavar="SECONDS", help="For each instance that needs a solve.")
     ] = 10,
     reprove: shared.Reprove = False,
+    certificates: Annotated[
+        str | None, Option(metavar="DIR", help="Write certificates for each impossible claim.")
+    ] = None,
     workers: shared.Workers = None,
     memory_limit: shared.MemoryLimit = None,
     seed: shared.Seed = 0,
@@ -63,6 +66,7 @@ def audit(
             workers=workers,
             memory_limit=memory_limit,
             reprove=reprove,
+            certificates=certificates,
             read_options=reading,
             progress=advance,
         )
@@ -122,6 +126,9 @@ def bench(
     retry_failed: Annotated[
         bool, Option("--retry-failed", help="Repeat the runs that are stored as failed.")
     ] = False,
+    certificates: Annotated[
+        str | None, Option(metavar="DIR", help="Write each run's certificate, for check-proof.")
+    ] = None,
     by: Annotated[
         str, Option(help="A summary row for each instance, class, set or all.")
     ] = "instance",
@@ -167,6 +174,7 @@ def bench(
                 memory_limit=memory_limit,
                 scheduler=scheduler,
                 retry_failed=retry_failed,
+                certificates=certificates,
                 index=_numbers(index, "--index"),
                 read_options=reading,
                 progress=advance,

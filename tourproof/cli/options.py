@@ -41,7 +41,12 @@ Settings = Annotated[
     Option("--set", metavar="NAME=VALUE", help="A heuristic's parameter. May be repeated."),
 ]
 Claimed = Annotated[str | None, Option(metavar="VALUE", help="The value as it was printed.")]
-Confirm = Annotated[bool, Option("--confirm", help="Ask an independent method for a second proof.")]
+Confirm = Annotated[
+    bool, Option("--confirm", help="Check the proof's certificate, or else get a second proof.")
+]
+Certificate = Annotated[
+    str | None, Option(metavar="FILE", help="Write a certificate of the bound, for check-proof.")
+]
 Reprove = Annotated[
     bool, Option("--reprove", help="Use none of the catalogue's routes and bounds.")
 ]

@@ -1,5 +1,6 @@
-"""Commands on one instance: solve, check, verify and crosscheck."""
+"""Commands on one instance: solve, check, check-proof, verify and crosscheck."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -9,6 +10,7 @@ import tourproof
 from tourproof.cli import INTERRUPTED, REFUTED, SUCCESS, UNDECIDED
 from tourproof.cli import options as shared
 from tourproof.cli.running import show, status_of, time_left
+from tourproof.errors import InputError
 
 _METHODS = (
     "auto, search, ruin-recreate, gvns, beam-aco, sa-tabu, insertion, acs, "
@@ -34,6 +36,7 @@ def solve(
     iterations: shared.Iterations = None,
     settings: shared.Settings = None,
     confirm: shared.Confirm = False,
+    certificate: shared.Certificate = None,
     workers: shared.Workers = None,
     memory_limit: shared.MemoryLimit = None,
     seed: shared.Seed = 0,
@@ -58,6 +61,10 @@ def solve(
     if output is not None:
         ending = saving.require_ending(output, saving.SOLUTION_ENDINGS)
         require_not_input(output, [path, reading["matrix"]])
+    if certificate is not None:
+        require_not_input(certificate, [path, reading["matrix"], start])
+        if output is not None and os.path.realpath(output) == os.path.realpath(certificate):
+            raise InputError("--output and --certificate name the same file", output)
     if plot is not None:
         figures.require_plottable(plot)
     instance = tourproof.read(path, **reading).with_vehicles(vehicles).departing_at(depart)
@@ -79,6 +86,7 @@ def solve(
             memory_limit=memory_limit,
             settings=shared.settings_from(settings),
             confirm=confirm,
+            certificate=certificate,
             progress=note,
         )
     record = recorded(instance, goal)
@@ -147,6 +155,38 @@ def check(
 
 
 @shared.with_reading
+def check_proof(
+    path: shared.InstancePath,
+    certificate: Annotated[
+        str, Argument(metavar="CERTIFICATE", help="From --certificate or --certificates.")
+    ],
+    reading: shared.Reading,
+    vehicles: Annotated[int | None, Option(help="Refuse a certificate for another fleet.")] = None,
+    objective: Annotated[str | None, Option(help="Refuse a certificate of another one.")] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Wall-clock time. Default: 600.")
+    ] = None,
+    memory_limit: shared.MemoryLimit = None,
+    depart: shared.Depart = None,
+    as_json: shared.AsJson = False,
+) -> int:
+    """Check a certificate, with a program that shares no code with the provers."""
+    from tourproof.present.solutions import proof_lines
+
+    instance = tourproof.read(path, **reading).departing_at(depart)
+    outcome = tourproof.check_proof(
+        instance,
+        certificate,
+        objective,
+        vehicles=vehicles,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+    )
+    show(as_json, outcome.as_dict, lambda: proof_lines(instance, outcome))
+    return SUCCESS if outcome.valid else UNDECIDED if outcome.limit else REFUTED
+
+
+@shared.with_reading
 def verify(
     path: shared.InstancePath,
     reading: shared.Reading,
@@ -155,6 +195,7 @@ def verify(
     vehicles: shared.Vehicles = None,
     time_limit: shared.TimeLimit = None,
     confirm: shared.Confirm = False,
+    certificate: shared.Certificate = None,
     reprove: shared.Reprove = False,
     workers: shared.Workers = None,
     memory_limit: shared.MemoryLimit = None,
@@ -163,9 +204,12 @@ def verify(
     as_json: shared.AsJson = False,
 ) -> int:
     """Judge a claimed value, or without one the published value in the catalogue."""
+    from tourproof.files import require_not_input
     from tourproof.present import progress
     from tourproof.present.solutions import verification_lines
 
+    if certificate is not None:
+        require_not_input(certificate, [path, reading["matrix"]])
     instance = tourproof.read(path, **reading).with_vehicles(vehicles).departing_at(depart)
     goal = instance.objective(objective)
     with progress.value_and_bound(instance, goal) as note:
@@ -178,6 +222,7 @@ def verify(
             workers=workers,
             memory_limit=memory_limit,
             confirm=confirm,
+            certificate=certificate,
             reprove=reprove,
             progress=note,
         )

@@ -22,7 +22,7 @@ _LEAST_SECONDS, _CONFLICT_SECONDS, _FALLBACK_SECONDS = 0.05, 2.5, 1.0
 _POLISHING_STEPS_PER_STOP, _FALLBACK_STEPS_PER_STOP = 200, 1000
 
 
-def _run_phase(run: Run, steps_of: Callable[[Run], Any], most_seconds: float = math.inf) -> bool:
+def run_phase(run: Run, steps_of: Callable[[Run], Any], most_seconds: float = math.inf) -> bool:
     """A further phase on one lane, within the run's deadline. True if it used all its time."""
     seconds = min(max(run.budget.seconds_left, min(_LEAST_SECONDS, most_seconds)), most_seconds)
     budget = Budget(now() + seconds, run.budget.workers, run.budget.memory)
@@ -35,7 +35,7 @@ def _run_phase(run: Run, steps_of: Callable[[Run], Any], most_seconds: float = m
 def polish(run: Run) -> None:
     """The prize is settled, but among equal prizes less travel is better."""
     steps = _POLISHING_STEPS_PER_STOP * run.instance.size
-    _run_phase(run, lambda phase: phase.steps(METHODS["search"], iterations=steps), 1.0)
+    run_phase(run, lambda phase: phase.steps(METHODS["search"], iterations=steps), 1.0)
 
 
 def second_proof(run: Run) -> Confirmation:
@@ -80,7 +80,7 @@ def _try_to_confirm(run: Run, method: Method, seconds: float) -> str | None:
         finally:
             steps.close()  # type: ignore[attr-defined]
 
-    is_out_of_time = _run_phase(run, steps_of, seconds)
+    is_out_of_time = run_phase(run, steps_of, seconds)
     proved = NO_TOUR if first.value is None else second.in_units(first.bound)
     found = second.in_units(second.value)
     if fault := contradiction(objective, first.prover, proved, method.name, found):
@@ -99,20 +99,20 @@ def explanation_of(run: Run) -> Explanation:
     import_methods([search], Objective.PRIZE)
     if not conflicts.stops:
         unused = Incumbent(instance, run.objective)
-        _run_phase(
+        run_phase(
             run,
             lambda _: conflicts.prove(unused),
             min(_CONFLICT_SECONDS, run.budget.seconds_left / 2) / 2,
         )
     if not conflicts.stops:
-        _run_phase(
+        run_phase(
             run, lambda _: conflicts.shrink(), min(_CONFLICT_SECONDS, run.budget.seconds_left / 2)
         )
     counted = counting_stops(instance)
     most = Incumbent(counted, Objective.PRIZE)
     fallback = replace(run, instance=counted, objective=Objective.PRIZE, incumbent=most)
     steps = _FALLBACK_STEPS_PER_STOP * instance.size
-    _run_phase(fallback, lambda phase: phase.steps(search, iterations=steps), _FALLBACK_SECONDS)
+    run_phase(fallback, lambda phase: phase.steps(search, iterations=steps), _FALLBACK_SECONDS)
     route = list(most.standing.route or ())
     left_out = sorted(set(range(1, instance.size)).difference(route))
     return Explanation(list(conflicts.stops), conflicts.is_minimal, route, left_out)

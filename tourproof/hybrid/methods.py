@@ -39,6 +39,11 @@ class Method:
     shares_work: bool = False
     """Whether several runs on one incumbent, one to a core, split one proof between them."""
 
+    @property
+    def certifies(self) -> bool:
+        """Whether it is one of our own provers, whose bounds come with evidence."""
+        return self.proves and self.kind is Kind.MODEL and not self.uses_ortools
+
     def supports(self, instance: Instance, objective: Objective) -> bool:
         return objective in self.modules and instance.features <= self.features
 

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass, field, replace
 from decimal import Decimal
+from typing import Any
 
 from tourproof.core.clock import now
 from tourproof.hybrid.explaining import Explanation
@@ -32,11 +33,12 @@ def value_and_bound(value: Decimal | None, bound: Decimal | None) -> str:
 
 @dataclass(frozen=True)
 class Confirmation:
-    """A second proof, by another exact method that was given the tour but no bound.
+    """A check of the certificate, or else a proof by another method that was given no bound.
 
     Attributes:
         confirmed: Whether it proved the same.
-        method: The method that confirmed, or else the first that tried. None if none did.
+        method: "certificate", or the method that confirmed, or else the first that tried. None if
+            none did.
         reason: Why there is no second proof.
     """
 
@@ -51,6 +53,42 @@ class Confirmation:
 
     def __repr__(self) -> str:
         return f"<Confirmation: {self}>"
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A certificate that `check_proof` can check, or why there is none.
+
+    Attributes:
+        complete: Whether it establishes the result's own bound, or its infeasibility.
+        bound: The bound that it establishes. None for infeasibility, or if there is no certificate.
+        reason: Why it is not complete.
+        document: The file's content, or None if there is no certificate.
+    """
+
+    complete: bool
+    bound: Decimal | None
+    reason: str | None = None
+    document: dict[str, Any] | None = field(default=None, repr=False)
+
+    def as_dict(self) -> dict[str, object]:
+        """The keys of `--json`, without the document."""
+        written = self.document is not None
+        return {
+            "written": written,
+            "complete": self.complete,
+            "bound": self.bound,
+            "reason": self.reason,
+        }
+
+    def __str__(self) -> str:
+        if self.document is None:
+            return f"none: {self.reason}"
+        claim = "infeasibility" if self.bound is None else f"the bound {self.bound:f}"
+        return f"of {claim}" if self.complete else f"only of {claim}: {self.reason}"
+
+    def __repr__(self) -> str:
+        return f"<Certificate {self}>"
 
 
 @dataclass(frozen=True)
@@ -85,6 +123,7 @@ class Result:
         confirmation: The second proof, if one was asked for.
         gave_up: Each prover that ended early without a proof, with its reason: "memory",
             "overflow" or "stalled". The run may have gone on without it.
+        certificate: The certificate, if one was asked for.
     """
 
     status: str
@@ -112,6 +151,7 @@ class Result:
     explanation: Explanation | None = None
     confirmation: Confirmation | None = None
     gave_up: dict[str, str] = field(default_factory=dict)
+    certificate: Certificate | None = None
 
     @property
     def gap(self) -> float | None:
@@ -120,8 +160,9 @@ class Result:
 
     def as_dict(self) -> dict[str, object]:
         """The keys of `--json`, which is also the solution format."""
-        fields = asdict(self)
+        fields = asdict(replace(self, certificate=None))
         del fields["trace"]
+        fields["certificate"] = self.certificate and self.certificate.as_dict()
         return {"format_version": SOLUTION_FORMAT_VERSION, **fields, "gap": self.gap}
 
     def __str__(self) -> str:

@@ -12,8 +12,9 @@ from tourproof.core.budget import Budget
 from tourproof.core.clock import now
 from tourproof.core.incumbent import INFEASIBLE, Incumbent, Standing
 from tourproof.errors import InputError
-from tourproof.files import FilePath
-from tourproof.hybrid.afterwards import explanation_of, polish, second_proof
+from tourproof.files import FilePath, require_writable
+from tourproof.hybrid import certifying
+from tourproof.hybrid.afterwards import explanation_of, polish
 from tourproof.hybrid.explaining import Conflicts
 from tourproof.hybrid.lanes import run_lanes
 from tourproof.hybrid.limits import Limits, whole_number
@@ -57,6 +58,7 @@ def solve(
     depart: Number | None = None,
     settings: Mapping[str, object] | None = None,
     confirm: bool = False,
+    certificate: FilePath | None = None,
     explain: bool = True,
     progress: Progress | None = None,
 ) -> Result:
@@ -78,7 +80,8 @@ def solve(
         memory_limit: Such as "8GB". By default, half of what the process may use.
         depart: A fixed departure time.
         settings: The heuristic's parameters, by name.
-        confirm: Ask an independent method for a second proof.
+        confirm: Check the proof's certificate, or failing that ask another method for a proof.
+        certificate: A file for a certificate of the bound, which `check_proof` can check.
         explain: If there is no tour, find stops in conflict and the route that serves the most.
         progress: Called with the value and the bound whenever one changes, from any thread.
     """
@@ -90,7 +93,9 @@ def solve(
         time_limit=time_limit, workers=workers, memory_limit=memory_limit, iterations=iterations
     )
     is_enough = reaching(target, goal)
-    return Solve(
+    if certificate is not None:
+        require_writable(certificate)
+    result = Solve(
         instance,
         goal,
         method=method,
@@ -98,7 +103,16 @@ def solve(
         settings=settings,
         seed=seed,
         start=start,
-    ).run(limits, is_enough=is_enough, progress=progress, confirm=confirm, explain=explain)
+    ).run(
+        limits,
+        is_enough=is_enough,
+        progress=progress,
+        confirm=confirm,
+        certify=certificate is not None,
+        explain=explain,
+    )
+    certifying.save_certificate(result.certificate, certificate)
+    return result
 
 
 def reaching(target: Number | None, objective: Objective) -> IsEnough:
@@ -150,9 +164,12 @@ class Solve:
         is_enough: IsEnough = lambda value, bound: False,
         progress: Progress | None = None,
         confirm: bool = False,
+        certify: bool = False,
         explain: bool = False,
     ) -> Result:
         instance, objective, method = self._instance, self._objective, self._method
+        if certify and not method.proves:
+            raise InputError(f"{method.name} proves nothing, so it can give no certificate")
         is_by_work = limits.iterations and not method.proves
         default = math.inf if is_by_work else DEFAULT_SECONDS[method.proves]
         seconds = default if limits.seconds is None else limits.seconds
@@ -167,7 +184,7 @@ class Solve:
                 reason.append("target")
                 halt.set()
 
-        incumbent = Incumbent(instance, objective, on_change)
+        incumbent = Incumbent(instance, objective, on_change, wants_evidence=certify or confirm)
         run = Run(instance, objective, Budget(stop=halt), self._seed, incumbent)
         try:
             if self._given_routes is not None:
@@ -184,15 +201,24 @@ class Solve:
             is_searching = (self._feeder or method).modules is METHODS["search"].modules
             if objective is Objective.PRIZE and incumbent.standing.closed and is_searching:
                 polish(run)
+            if certify:
+                certifying.seek_evidence(run)
         except KeyboardInterrupt:
             halt.set()
             reason[:] = ["interrupted"]
         result = result_of(run, method.name, self._began, reason[0] if reason else None)
+        if certify:
+            result = replace(result, certificate=certifying.certificate_of(run))
         if result.stop_reason == "interrupted":
             return result
         try:
             if confirm:
-                result = replace(result, confirmation=second_proof(run))
+                result = replace(
+                    result,
+                    confirmation=certifying.confirmation_of(
+                        run, result.certificate, limits.memory_here()
+                    ),
+                )
             if explain and result.status == "infeasible" and run.conflicts is not None:
                 result = replace(result, explanation=explanation_of(run))
         except KeyboardInterrupt:

@@ -5,9 +5,11 @@ from decimal import Decimal
 
 from tourproof.core.contradiction import contradiction
 from tourproof.errors import InputError, InternalError
+from tourproof.files import FilePath, require_writable
+from tourproof.hybrid.certifying import CHECKER, confirmation_by, save_certificate
 from tourproof.hybrid.limits import Limits
-from tourproof.hybrid.result import Confirmation
-from tourproof.hybrid.solving import Progress, Solve
+from tourproof.hybrid.result import Certificate, Confirmation, Result
+from tourproof.hybrid.solving import DEFAULT_SECONDS, Progress, Solve
 from tourproof.instances.arguments import Label
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
@@ -38,6 +40,8 @@ class Verification:
         seconds: How long the solve took.
         stop_reason: Why it ended, or "catalogue" if none was needed.
         confirmation: The second proof, if one was asked for.
+        certified: Whether the bound has a certificate, in the catalogue or from this run.
+        certificate: The certificate, if one was asked for.
     """
 
     verdict: str
@@ -56,10 +60,13 @@ class Verification:
     seconds: float = 0.0
     stop_reason: str = "catalogue"
     confirmation: Confirmation | None = None
+    certified: bool = False
+    certificate: Certificate | None = None
 
     def as_dict(self) -> dict[str, object]:
         """The keys of `--json`."""
-        return asdict(self)
+        certificate = self.certificate and self.certificate.as_dict()
+        return asdict(replace(self, certificate=None)) | {"certificate": certificate}
 
     def __repr__(self) -> str:
         return f"<Verification: {self}>"
@@ -80,6 +87,7 @@ def verify(
     memory_limit: float | str | None = None,
     depart: Number | None = None,
     confirm: bool = False,
+    certificate: FilePath | None = None,
     reprove: bool = False,
     progress: Progress | None = None,
 ) -> Verification:
@@ -87,7 +95,8 @@ def verify(
 
     Args:
         claimed: Pass text to keep its printed digits. By default, the catalogue's published value.
-        confirm: Prove the optimum twice, by independent methods.
+        confirm: Check the certificate of the optimum, or failing that prove it by two methods.
+        certificate: A file for a certificate of the bound, which `check_proof` can check.
         reprove: Use none of the catalogue's routes and bounds.
     """
     instance = instance.with_vehicles(vehicles).departing_at(depart)
@@ -99,7 +108,14 @@ def verify(
             raise InputError(f"the catalogue has no {goal} value for this instance; give --claimed")
         claimed, source = record.published, record.source
     claim = Claim.of(claimed)
-    known = None if reprove or confirm else record
+    limits = Limits.of(time_limit=time_limit, workers=workers, memory_limit=memory_limit)
+    certify = certificate is not None
+    if certificate is not None:
+        require_writable(certificate)
+    known = None if reprove else record
+    if known is not None and (confirm or certify) and not known.certified:
+        # A bound that is only recorded is no evidence, but the routes still give a start.
+        known = replace(known, bound=None)
 
     def judged(value: Decimal | None, bound: Decimal | None, infeasible: bool = False) -> str:
         evidence = Evidence.of(value, bound, infeasible, instance.value_scale(goal))
@@ -117,36 +133,59 @@ def verify(
         rounding=instance.rounding,
         vehicles=instance.vehicles,
     )
+    outcome = blank
     if known is not None:
-        verdict = judged(known.value, known.bound)
-        if verdict not in ("attained", "undecided"):
-            replayed = replace(blank, verdict=verdict, value=known.value, routes=known.routes)
-            return replace(replayed, bound=known.bound, proved_by=known.proved_by, recorded=True)
+        outcome = replace(blank, value=known.value, routes=known.routes)
+    verdict = "undecided" if known is None else judged(known.value, known.bound)
+    lacks_evidence = (confirm or certify) and not (known and known.certified)
+    if verdict in ("attained", "undecided") or lacks_evidence:
 
-    def is_decided(value: Decimal | None, bound: Decimal | None) -> bool:
-        # A second proof needs a first, so then the run goes on to the optimum.
-        return not confirm and judged(value, bound) in ("impossible", "improved")
+        def is_decided(value: Decimal | None, bound: Decimal | None) -> bool:
+            # A second proof needs a first, so then the run goes on to the optimum.
+            is_bounded = bound is not None or not certify
+            return not confirm and is_bounded and judged(value, bound) in ("impossible", "improved")
 
-    solve = Solve(instance, goal, seed=seed, start=known.routes if known and known.routes else None)
-    limits = Limits.of(time_limit=time_limit, workers=workers, memory_limit=memory_limit)
-    result = solve.run(limits, is_enough=is_decided, progress=progress, confirm=confirm)
-    bound, proved_by, is_recorded = result.bound, result.proved_by, False
-    if known is not None and _is_stronger(known, result.value, bound, goal):
-        bound, proved_by, is_recorded = known.bound, known.proved_by, True
-    infeasible = result.status == "infeasible"
+        result = Solve(instance, goal, seed=seed, start=outcome.routes or None).run(
+            limits, is_enough=is_decided, progress=progress, confirm=confirm, certify=certify
+        )
+        outcome = _found(blank, result)
+    if known is not None and _is_stronger(known, outcome.value, outcome.bound, goal):
+        proof = {"bound": known.bound, "proved_by": known.proved_by, "certified": known.certified}
+        outcome = replace(outcome, recorded=True, **proof)  # type: ignore[arg-type]
+        if confirm or certify:
+            shipped = _shipped(instance, goal, replace(known, routes=outcome.routes))
+            outcome = replace(outcome, certificate=shipped if certify else None)
+            if confirm and shipped.document is not None:
+                seconds = DEFAULT_SECONDS[True] if limits.seconds is None else limits.seconds
+                left = max(0.0, seconds - outcome.seconds)
+                checked = confirmation_by(instance, shipped.document, left, limits.memory_here())
+                outcome = replace(outcome, confirmation=checked)
+    save_certificate(outcome.certificate, certificate)
+    return replace(outcome, verdict=judged(outcome.value, outcome.bound, outcome.infeasible))
+
+
+def _found(blank: Verification, result: Result) -> Verification:
+    second, certificate = result.confirmation, result.certificate
+    is_checked = second is not None and second.confirmed and second.method == CHECKER
     return replace(
         blank,
-        verdict=judged(result.value, bound, infeasible),
         value=result.value,
-        bound=bound,
+        bound=result.bound,
         routes=result.routes,
-        infeasible=infeasible,
-        proved_by=proved_by,
-        recorded=is_recorded,
+        infeasible=result.status == "infeasible",
+        proved_by=result.proved_by,
         seconds=result.seconds,
         stop_reason=result.stop_reason,
-        confirmation=result.confirmation,
+        confirmation=second,
+        certified=is_checked or (certificate is not None and certificate.complete),
+        certificate=certificate,
     )
+
+
+def _shipped(instance: Instance, goal: Objective, record: Record) -> Certificate:
+    from tourproof.library.certificates import shipped_certificate
+
+    return Certificate(True, record.bound, None, shipped_certificate(instance, goal, record))
 
 
 def _is_stronger(

@@ -29,6 +29,7 @@ class Record:
         routes: The best routes that tourproof has found.
         bound: The best bound, as recorded and not proved again.
         proved_by: The method that proved it.
+        certified: Whether the package holds a certificate of that bound.
     """
 
     names: list[str]
@@ -38,6 +39,7 @@ class Record:
     routes: list[list[int]]
     bound: Decimal | None
     proved_by: str | None
+    certified: bool = False
 
     def __str__(self) -> str:
         numbers = {"published": self.published, "value": self.value, "bound": self.bound}
@@ -72,6 +74,5 @@ def recorded(instance: Instance, objective: Objective) -> Record | None:
     published, bound = (
         None if case[key] is None else Decimal(case[key]) for key in ("published", "bound")
     )
-    return Record(
-        entry["names"], published, case["source"], value, routes, bound, case["proved_by"]
-    )
+    proof = bound, case["proved_by"], case.get("certified", False)
+    return Record(entry["names"], published, case["source"], value, routes, *proof)

@@ -14,9 +14,10 @@ if TYPE_CHECKING:
     from tourproof.hybrid.crosschecking import Crosscheck
     from tourproof.hybrid.describing import Description
     from tourproof.hybrid.explaining import Explanation
-    from tourproof.hybrid.result import Confirmation, Result
+    from tourproof.hybrid.result import Result
     from tourproof.hybrid.verifying import Verification
     from tourproof.library.catalogue import Record
+    from tourproof.validate.proofs import ProofCheck
 
 Facts = list[tuple[str, str]]
 
@@ -52,7 +53,7 @@ def result_lines(instance: Instance, result: "Result", record: "Record | None") 
     if result.stop_reason != "proof":
         facts.append(("stopped", _STOP_REASONS.get(result.stop_reason, result.stop_reason)))
     facts += [("gave up", sentence) for sentence in why_unproved(result)]
-    facts += _confirmation(result.confirmation) + _comparison(result, record)
+    facts += _assurances(result) + _comparison(result, record)
     facts += _routes(instance, result.routes)
     if result.objective == Objective.PRIZE:
         facts.append(("left out", _named(instance, result.left_out) or "none"))
@@ -82,18 +83,37 @@ def report_lines(instance: Instance, report: Report) -> list[str]:
     return [*_schedules(instance, report)[1:], "", *aligned(facts, left=(0, 1))]
 
 
+def proof_lines(instance: Instance, outcome: "ProofCheck") -> list[str]:
+    objective = outcome.objective or instance.default_objective
+    facts = _heading(instance.replaced(vehicles=outcome.vehicles or 1), objective)
+    facts += [("departure", moment(instance, outcome.departure))] * (outcome.departure is not None)
+    if not outcome.valid:
+        verdict = "undecided" if outcome.limit else "not valid"
+        facts += [("certificate", verdict), ("reason", str(outcome.reason))]
+    elif outcome.bound is None:
+        facts += [("certificate", "valid"), ("proves", "that there is no solution")]
+    else:
+        bound = amount(instance, objective, outcome.bound)
+        side = "most" if objective == Objective.PRIZE else "least"
+        claim = f"{bound} is optimal" if outcome.optimal else f"is at {side} {bound}"
+        facts += [("certificate", "valid"), ("proves", f"that {objective} {claim}")]
+        if outcome.value is not None and not outcome.optimal:
+            facts.append(("its routes", amount(instance, objective, outcome.value)))
+    return aligned(facts, left=(0, 1))
+
+
 def verification_lines(instance: Instance, outcome: "Verification") -> list[str]:
     source = f" ({outcome.claim_source})" if outcome.claim_source else ""
     facts = [*_heading(instance, outcome.objective), ("claimed", f"{outcome.claimed:f}{source}")]
     facts.append(("verdict", outcome.verdict))
-    prover = (
-        f"{outcome.proved_by}, as recorded in the catalogue"
-        if outcome.recorded
-        else outcome.proved_by
-    )
+    prover = outcome.proved_by
+    if outcome.recorded:
+        prover = (
+            f"{prover}, {'certified' if outcome.certified else 'only recorded'} in the catalogue"
+        )
     facts += _value_and_bound(instance, outcome.objective, outcome.value, outcome.bound, prover)
     facts += [("proof", f"no tour exists, by {prover}")] * outcome.infeasible
-    facts += _confirmation(outcome.confirmation) + _routes(instance, outcome.routes)
+    facts += _assurances(outcome) + _routes(instance, outcome.routes)
     return aligned(facts, left=(0, 1))
 
 
@@ -179,8 +199,9 @@ def _value_and_bound(
     )
 
 
-def _confirmation(second: "Confirmation | None") -> Facts:
-    return [] if second is None else [("second proof", str(second))]
+def _assurances(outcome: "Result | Verification") -> Facts:
+    asked = {"certificate": outcome.certificate, "second proof": outcome.confirmation}
+    return [(name, str(it)) for name, it in asked.items() if it is not None]
 
 
 def _comparison(result: "Result", record: "Record | None") -> Facts:

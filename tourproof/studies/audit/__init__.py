@@ -1,27 +1,28 @@
 """Auditing published results: what holds on these files, under these rules."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from tourproof.errors import InputError, InternalError
-from tourproof.files import FilePath, cache_folder
+from tourproof.errors import InputError
+from tourproof.errors import InternalError as InternalError
+from tourproof.files import FilePath, cache_folder, writable_folder
 from tourproof.hybrid.limits import Limits, seconds_of, whole_number
 from tourproof.instances.formats.neural import is_neural_set
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.rounding import EXACT, Rounding
+from tourproof.studies.audit.certificates import uncertified_claims, write_certificates
 from tourproof.studies.audit.claims import SHIPPED_CLAIMS, Statement, read_statements
 from tourproof.studies.audit.conventions import restored, service_left_out
-from tourproof.studies.audit.evidence import Inquiry, Problem, inquire
+from tourproof.studies.audit.evidence import Problem
 from tourproof.studies.audit.judging import Case, Finding, finding_for, unmatched
 from tourproof.studies.audit.matching import Matcher
-from tourproof.studies.pool import Failure, in_processes
+from tourproof.studies.audit.settling import Solver, open_claims
 from tourproof.validate.checking import check
 from tourproof.validate.claims import Claim
 from tourproof.validate.replay import value_and_cost
@@ -81,6 +82,7 @@ def audit(
     workers: int | None = None,
     memory_limit: float | str | None = None,
     reprove: bool = False,
+    certificates: FilePath | None = None,
     read_options: Mapping[str, Any] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Audit:
@@ -93,6 +95,7 @@ def audit(
         objective: For claims that do not say. So are `vehicles`, `rounding` and `set_name`.
         time_limit: For each instance that needs a solve.
         reprove: Use none of the catalogue, and solve for claims with routes too.
+        certificates: A folder for certificates of the `impossible` verdicts.
         read_options: Arguments of `read`, for every instance.
         progress: Called with the number of finished solves, and of all.
     """
@@ -116,6 +119,7 @@ def audit(
     reading = dict(read_options or {})
     index = reading.pop("index", None)
     defaults["index"] = None if index is None else whole_number(index, "the index", 0)
+    folder = None if certificates is None else writable_folder(certificates)
     matcher = Matcher(instances, reading)
     problems: dict[tuple[object, ...], Problem] = {}
     entries: list[Case | Finding] = []
@@ -133,9 +137,16 @@ def audit(
     if not entries:
         raise InputError(f"there is no tour of index {index}")
     cases = [entry for entry in entries if isinstance(entry, Case)]
-    interrupted = _settle(cases, reprove, limits, seed, progress)
+    solver = Solver(limits, seed, folder is not None, progress)
+    solver.settle(open_claims(cases, reprove))
+    if folder is not None:
+        impossible = [case for case in cases if case.verdict == "impossible"]
+        solver.settle(uncertified_claims(impossible))
+        for case in impossible:
+            case.certificates = write_certificates(case, folder)
     return Audit(
-        [finding_for(it, matcher) if isinstance(it, Case) else it for it in entries], interrupted
+        [finding_for(it, matcher) if isinstance(it, Case) else it for it in entries],
+        solver.is_interrupted,
     )
 
 
@@ -208,50 +219,3 @@ def _depends_on_rounding(instance: Instance, routes: list[list[int]]) -> bool:
     """A test set's own distances are unrounded, so those decide whether its tours are late."""
     is_late = value_and_cost(instance, Objective.TRAVEL, routes) is None
     return instance.euclidean and is_late != (unrounded_length(instance, routes[0]) is None)
-
-
-def _settle(
-    cases: list[Case],
-    reprove: bool,
-    limits: Limits,
-    seed: int,
-    progress: Callable[[int, int], None] | None,
-) -> bool:
-    """Solve the problems that the cheap facts leave open. True after Ctrl-C."""
-    open_claims: defaultdict[Problem, list[tuple[Claim, bool] | None]] = defaultdict(list)
-    for case in cases:
-        if (case.report is not None and not reprove) or case.statement.rounding == EXACT:
-            continue
-        verdict = case.verdict
-        for problem in case.problems:
-            # A recorded bound comes from a longer run than this one would be.
-            is_open = verdict == "undecided" or (verdict == "attained" and not problem.is_recorded)
-            if is_open and (problem.value is None or problem.value != problem.bound):
-                alone = None if case.claim is None else (case.claim, case.statement.is_bound)
-                open_claims[problem].append(alone if len(case.problems) == 1 else None)
-    if not open_claims or limits.seconds == 0:
-        return False
-    cores = limits.workers_here()
-    at_once = min(cores, len(open_claims))
-    share = replace(limits, workers=cores // at_once, memory=limits.memory_here() // at_once)
-    inquiries = (Inquiry(it, open_claims[it], seed, share) for it in open_claims)
-    try:
-        finished: Any = in_processes(inquire, inquiries, at_once)
-        with closing(finished):
-            for count, (inquiry, result) in enumerate(finished, 1):
-                _learn(inquiry.problem, result)
-                if progress is not None:
-                    progress(count, len(open_claims))
-    except KeyboardInterrupt:
-        return True
-    return False
-
-
-def _learn(problem: Problem, result: Any) -> None:
-    if isinstance(result, Failure):
-        if result.is_internal:
-            raise InternalError(f"{problem.file}: {result.cause}")
-        return
-    problem.learn_solution(result.value, result.routes)
-    problem.learn_bound(result.bound, f"proved now, by {result.proved_by}")
-    problem.infeasible = result.status == "infeasible"

@@ -7,10 +7,11 @@ from pathlib import Path
 from tourproof.core.contradiction import contradiction
 from tourproof.errors import InternalError
 from tourproof.hybrid.limits import Limits
+from tourproof.hybrid.result import Certificate
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import in_units
-from tourproof.library.catalogue import recorded
+from tourproof.library.catalogue import Record, recorded
 from tourproof.validate.claims import Claim
 from tourproof.validate.verdicts import Evidence, verdict_on, verdict_on_bound
 
@@ -25,7 +26,18 @@ class Problem:
     bound: Decimal | None = None
     bound_source: str = ""
     infeasible: bool = False
-    is_recorded: bool = False
+    record: Record | None = None
+    """The catalogue's, if it is used."""
+    certificate: Certificate | None = None
+    """From a solve of this audit."""
+
+    @property
+    def is_certified(self) -> bool:
+        """Whether the bound, or the infeasibility, has a certificate."""
+        record, certificate = self.record, self.certificate
+        if record is not None and record.certified and record.bound == self.bound:
+            return True
+        return bool(certificate and certificate.document and certificate.bound == self.bound)
 
     @property
     def scale(self) -> int:
@@ -42,9 +54,10 @@ class Problem:
                 in_units(total, self.instance.value_scale(self.objective)), "all prizes together"
             )
         if uses_catalogue and (record := recorded(self.instance, self.objective)):
-            self.is_recorded = True
+            self.record = record
             self.learn_solution(record.value, record.routes)
-            self.learn_bound(record.bound, f"recorded, from {record.proved_by}")
+            standing = "certified" if record.certified else "only recorded"
+            self.learn_bound(record.bound, f"{standing}, from {record.proved_by}")
 
     def learn_solution(self, value: Decimal | None, routes: list[list[int]]) -> None:
         if value is not None and (
@@ -74,10 +87,13 @@ class Inquiry:
     claims: list[tuple[Claim, bool] | None]
     seed: int
     limits: Limits
+    certify: bool
 
     def is_settled(self, value: Decimal | None, bound: Decimal | None) -> bool:
         evidence = Evidence.of(value, bound, scale=self.problem.scale)
         objective = self.problem.objective
+        if self.certify and bound is None:
+            return False
         for claim in self.claims:
             if claim is None:
                 return False
@@ -99,4 +115,4 @@ def inquire(inquiry: Inquiry) -> object:
     solve = Solve(
         problem.instance, problem.objective, seed=inquiry.seed, start=problem.routes or None
     )
-    return solve.run(inquiry.limits, is_enough=inquiry.is_settled)
+    return solve.run(inquiry.limits, is_enough=inquiry.is_settled, certify=inquiry.certify)

@@ -53,6 +53,8 @@ class Finding:
         flags: "rounding-dependent" and "maybe-transcription".
         causes: Mistakes that would explain a mismatch.
         report: The replay of the claim's own routes.
+        certified: Whether `bound` has a certificate, in the catalogue or from this audit.
+        certificates: The files that were written for an impossible claim, one for each instance.
     """
 
     instance: str
@@ -74,6 +76,8 @@ class Finding:
     flags: list[str] = field(default_factory=list)
     report: Report | None = field(default=None, repr=False)
     convention: str | None = None
+    certified: bool = False
+    certificates: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
         return f"{self._headline()}. {self.explanation}"
@@ -96,6 +100,15 @@ class Case:
     report: Report | None = None
     left_out: Decimal = Decimal()
     """What the claim's convention takes off a value. `claim` and `evidence` include it."""
+    certificates: list[str] | None = None
+    """The files that show it impossible, if they were asked for. Empty if there are none."""
+
+    @property
+    def alone(self) -> tuple[Claim, bool] | None:
+        """The claim and whether it is a bound, unless it is a class's mean."""
+        if self.claim is None or len(self.problems) > 1:
+            return None
+        return self.claim, self.statement.is_bound
 
     def as_claimed(self, value: Fraction | Decimal | None) -> Decimal | None:
         if isinstance(value, Fraction):
@@ -159,6 +172,8 @@ def finding_for(case: Case, matcher: Matcher) -> Finding:
         sentences.append(
             "the figure comes from extracted text, so this may be a slip of transcription"
         )
+    if case.certificates == []:
+        sentences.append("no certificate of this was found within the limit")
     replayed = case.as_claimed(report.value) if report else None
     kind = (
         "bound" if statement.is_bound else "mean" if is_mean else "solution" if report else "value"
@@ -183,6 +198,8 @@ def finding_for(case: Case, matcher: Matcher) -> Finding:
         flags=flags,
         report=report,
         convention=statement.convention,
+        certified=statement.rounding != EXACT and all(it.is_certified for it in case.problems),
+        certificates=case.certificates or [],
     )
 
 

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from tourproof.errors import InputError
-from tourproof.files import FilePath, require_writable
+from tourproof.files import FilePath, require_writable, writable_folder
+from tourproof.hybrid.certifying import certificate_name, save_certificate
 from tourproof.hybrid.limits import MOST_WORKERS, Limits, whole_number
 from tourproof.hybrid.machine import available_cores
 from tourproof.instances.formats.neural import is_neural_set, read_set, split_member
@@ -103,6 +104,7 @@ def bench(
     memory_limit: float | str | None = None,
     scheduler: str | None = None,
     retry_failed: bool = False,
+    certificates: FilePath | None = None,
     index: int | Iterable[int] = (),
     read_options: Mapping[str, Any] | None = None,
     progress: Callable[[int, int], None] | None = None,
@@ -123,6 +125,7 @@ def bench(
         memory_limit: For each run. By default, the runs share half of what is available.
         scheduler: The address of a Dask scheduler, in place of local processes.
         retry_failed: Repeat the runs stored as failed. Those of a lost worker always are.
+        certificates: A folder for the certificate of each run that has one.
         index: Only these instances of each test set, from 0.
         read_options: Arguments of `read`, such as the rounding.
         progress: Called with the number of finished runs, and of all.
@@ -155,6 +158,7 @@ def bench(
         "warm_start": warm_start,
         "settings": {name: str(value) for name, value in settings.items()} if settings else None,
         "depart": None if depart is None else str(depart),
+        "certify": None if certificates is None else True,
     }
     grid = Grid(
         objectives=[Objective.named(name) for name in _listed(objectives)],
@@ -168,11 +172,12 @@ def bench(
         needs_reference=only_referenced,
     )
     require_writable(results)
+    folder = None if certificates is None else writable_folder(certificates)
     with closing(Store(results, create=True)) as store:
         runner = _Runner(grid, store, reading, tours, retry_failed, progress)
         if scheduler is None:
-            return runner.collect(in_processes(execute, runner.jobs(files), at_once))
-        return runner.collect(on_cluster(execute, runner.jobs(files), scheduler))
+            return runner.collect(in_processes(execute, runner.jobs(files), at_once), folder)
+        return runner.collect(on_cluster(execute, runner.jobs(files), scheduler), folder)
 
 
 def _listed(items: Any) -> list[Any]:
@@ -190,6 +195,11 @@ def _files_of(paths: list[FilePath], own_files: list[FilePath]) -> list[Path]:
         for ending in ("", "-journal"):
             files.pop(Path(os.path.abspath(own) + ending), None)
     return list(files.values())
+
+
+def _file_for(instance: Instance, run: RunRecord) -> str:
+    fleet = instance.with_vehicles(run.vehicles)
+    return certificate_name(fleet, run.objective, run.method, run.seed)
 
 
 class _Runner:
@@ -238,12 +248,17 @@ class _Runner:
                 else:
                     yield Job(request, instance, value, self._grid.limits, tour)
 
-    def collect(self, finished: Any) -> Campaign:
+    def collect(self, finished: Any, certificates: Path | None) -> Campaign:
         try:
             with closing(finished):
                 for job, outcome in finished:
-                    if isinstance(outcome, RunRecord):
-                        outcome = with_verdict(outcome, job.instance, job.tour)
+                    if not isinstance(outcome, Failure):
+                        record, certificate = outcome
+                        outcome = with_verdict(record, job.instance, job.tour)
+                        if certificates is not None:
+                            save_certificate(
+                                certificate, certificates / _file_for(job.instance, record)
+                            )
                     self._keep(job.request, job.instance.fingerprint, job.reference, outcome)
         except KeyboardInterrupt:
             return Campaign(self._runs, self._resumed, interrupted=True)

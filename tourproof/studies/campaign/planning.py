@@ -78,6 +78,8 @@ class Grid:
                 options = self._stored_options()
                 if METHODS[method].kind is Kind.HEURISTIC:
                     options.pop("warm_start", None)
+                if not METHODS[method].proves:
+                    options.pop("certify", None)
                 if self.stops_at_reference and reference is not None:
                     options["target"] = str(threshold(reference, objective))
                 for seed in self.seeds:

@@ -13,7 +13,7 @@ from typing import Any
 
 from tourproof.hybrid.limits import Limits
 from tourproof.hybrid.methods import METHODS, Kind, warm_start_for
-from tourproof.hybrid.result import value_and_bound
+from tourproof.hybrid.result import Certificate, value_and_bound
 from tourproof.hybrid.solving import Solve, reaching
 from tourproof.instances.instance import Instance
 from tourproof.studies.workers import prepare_worker
@@ -111,7 +111,7 @@ class Job:
     """The test set's own, to be judged afterwards. No method sees it."""
 
 
-def execute(job: Job) -> RunRecord:
+def execute(job: Job) -> tuple[RunRecord, Certificate | None]:
     request, options = job.request, job.request.options
     instance = job.instance.with_vehicles(request.vehicles).departing_at(options.get("depart"))
     objective, method = instance.objective(request.objective), METHODS[request.method]
@@ -126,11 +126,15 @@ def execute(job: Job) -> RunRecord:
         warm_start=options.get("warm_start"),
         settings=options.get("settings"),
         seed=request.seed,
-    ).run(job.limits, is_enough=reaching(options.get("target"), objective))
+    ).run(
+        job.limits,
+        is_enough=reaching(options.get("target"), objective),
+        certify=options.get("certify", False),
+    )
     copied = (
         "status value bound routes seconds seconds_to_best trace proved_by stop_reason rounding"
     )
-    return RunRecord(
+    record = RunRecord(
         **asdict(request),
         **{name: getattr(result, name) for name in copied.split()},
         gave_up=result.gave_up,
@@ -139,6 +143,7 @@ def execute(job: Job) -> RunRecord:
         peak_memory=_peak_memory(),
         versions=versions(),
     )
+    return record, result.certificate
 
 
 @cache
