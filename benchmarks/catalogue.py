@@ -1,7 +1,7 @@
-"""Add campaign results to the package's catalogue. Every route is replayed first.
+"""Add campaign results and their certificates to the package's catalogue.
 
 What the catalogue holds stays, unless a result is better. To start afresh, cut the file down to its
-first line.
+first line. Every route is replayed here, and `benchmarks.certificates` checks the certificates.
 """
 
 import argparse
@@ -9,18 +9,21 @@ import json
 from collections import defaultdict
 from decimal import Decimal
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import tourproof as tp
 from benchmarks.common import classic_files, data
-from tourproof.files import write_text
+from tourproof.files import replacing, write_text
 from tourproof.instances.objective import Objective
+from tourproof.library import certificates
 from tourproof.library.catalogue import CATALOGUE, CATALOGUE_FORMAT_VERSION, recorded
 from tourproof.studies.campaign.references import References
 
 TOUR_CASES = [(objective, 1) for objective in Objective if objective is not Objective.PRIZE]
 PRIZE_CASES = [(Objective.PRIZE, vehicles) for vehicles in range(1, 5)]
 OTHER_SETS = "orienteering/*/*", "rifki/*", "windowless/*"
+# Characters of JSON. The package keeps to 5 MB, and so holds no proof of a mere bound.
+LONGEST_PROOF = 2_000_000
 
 
 class Known(NamedTuple):
@@ -35,52 +38,82 @@ def known_of(source: object) -> Known:
     return Known(*(getattr(source, field) for field in Known._fields))
 
 
-def case_of(instance: tp.Instance, objective: Objective, known: list[Known]) -> dict[str, object]:
+def case_of(
+    instance: tp.Instance, objective: Objective, known: list[Known], proofs: list[dict[str, Any]]
+) -> tuple[dict[str, object], str | None]:
+    """The case, and the shortest proof of its optimum."""
     solved, bounded = (
         [it for it in known if getattr(it, key) is not None] for key in ("value", "bound")
     )
     best = min(solved, key=lambda it: objective.sign * (it.value or 0), default=None)
-    proof = max(bounded, key=lambda it: objective.sign * (it.bound or 0), default=None)
+    strongest = max(
+        reversed(bounded), key=lambda it: objective.sign * (it.bound or 0), default=None
+    )
+    value, bound = best and best.value, strongest and strongest.bound
     if best is not None:
-        assert tp.check(instance, best.routes, objective=objective, claimed=best.value).passed
-        assert proof is None or objective.sign * ((best.value or 0) - (proof.bound or 0)) >= 0
+        assert tp.check(instance, best.routes, objective=objective, claimed=value).passed
+        assert bound is None or objective.sign * (value - bound) >= 0
+    texts = [
+        json.dumps(it["proof"], separators=(",", ":")) for it in proofs if it["bound"] == bound
+    ]
+    proof = min(
+        (it for it in texts if value == bound and len(it) <= LONGEST_PROOF), key=len, default=None
+    )
     return {
         "routes": best and [" ".join(map(str, route)) for route in best.routes],
-        "bound": proof and f"{proof.bound:f}",
-        "proved_by": proof and proof.proved_by,
-    }
+        "bound": strongest and f"{bound:f}",
+        "proved_by": strongest and strongest.proved_by,
+        "certified": proof is not None,
+    }, proof
 
 
-def main(results: list[Path]) -> None:
-    runs: defaultdict[tuple[str, str, int], list[Known]] = defaultdict(list)
+def main(results: list[Path], folders: list[Path]) -> None:
+    runs: defaultdict[str, list[Known]] = defaultdict(list)
     for run in (run for path in results for run in tp.read_campaign(path).runs):
         if "depart" not in run.options:
-            runs[run.fingerprint, run.objective, run.vehicles].append(known_of(run))
+            runs[certificates.key_of(run.fingerprint, run.objective, run.vehicles)].append(
+                known_of(run)
+            )
+    written: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
+    for path in (path for folder in folders for path in sorted(folder.glob("*.json"))):
+        it = json.loads(path.read_text(encoding="utf-8"), parse_float=Decimal)
+        written[certificates.key_of(it["fingerprint"], it["objective"], it["vehicles"])].append(it)
     references = References(data() / "reference.csv")
-    entries: dict[str, dict[str, list[object]]] = {}
+    entries: dict[str, dict[str, list[Any]]] = {}
+    archives: defaultdict[Path, dict[str, str]] = defaultdict(dict)
     for file in [
         *classic_files(),
         *(it for set_ in OTHER_SETS for it in sorted(data().glob(set_))),
     ]:
-        instance, cases = tp.read(file), []
+        instance = tp.read(file)
+        entry = entries.setdefault(instance.fingerprint, {"names": [], "cases": []})
+        entry["names"].append(f"{file.parent.name}/{file.name}")
+        if len(entry["names"]) > 1:
+            continue
         for objective, vehicles in PRIZE_CASES if instance.prizes else TOUR_CASES:
-            fleet, published = (
-                instance.with_vehicles(vehicles),
-                references.find(file, objective, vehicles),
-            )
-            record = recorded(fleet, objective)
-            known = [known_of(record)] if record else []
-            known += runs[instance.fingerprint, objective, vehicles]
+            fleet = instance.with_vehicles(vehicles)
+            key = certificates.key_of(instance.fingerprint, objective, vehicles)
+            known, proofs = runs[key], written[key]
+            if record := recorded(fleet, objective):
+                known = [known_of(record), *known]
+                if record.certified:
+                    proofs = [certificates.shipped_certificate(fleet, objective, record), *proofs]
             if known:
+                published = references.find(file, objective, vehicles)
                 facts = {
                     "objective": objective,
                     "vehicles": vehicles,
                     "published": published and f"{published.value:f}",
                     "source": published and published.source,
                 }
-                cases.append(facts | case_of(fleet, objective, known))
-        entry = entries.setdefault(instance.fingerprint, {"names": [], "cases": list(cases)})
-        entry["names"].append(f"{file.parent.name}/{file.name}")
+                case, proof = case_of(fleet, objective, known, proofs)
+                entry["cases"].append(facts | case)
+                if proof is not None:
+                    archives[certificates.archive_of(entry["names"])][key] = proof
+    certificates.FOLDER.mkdir(exist_ok=True)
+    for archive, proofs_by_key in archives.items():
+        with replacing(archive) as scratch:
+            scratch.write_bytes(certificates.packed(proofs_by_key))
     lines = [
         {"format_version": CATALOGUE_FORMAT_VERSION},
         *({"fingerprint": key, **it} for key, it in entries.items()),
@@ -91,4 +124,6 @@ def main(results: list[Path]) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", nargs="+", type=Path)
-    main(parser.parse_args().results)
+    parser.add_argument("--certificates", action="append", default=[], type=Path, metavar="DIR")
+    asked = parser.parse_args()
+    main(asked.results, asked.certificates)
