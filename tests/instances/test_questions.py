@@ -35,9 +35,9 @@ def windows_of(instance):
         ("prise", "4"),
         ("open2", "14:00"),
         ("Close 2", "900"),
-        ("Second window", "14-15"),
-        ("after", "Depot"),
-        ("Required", "yes"),
+        ("Afternoon window", "14-15"),
+        ("before", "Depot"),
+        ("Optional", "yes"),
         ("", "9:30"),
     ],
 )

@@ -102,7 +102,7 @@ def test_a_workbook_that_unpacks_too_far_or_is_damaged_is_refused(tmp_path):
         (TABLE.replace("14:30", "2:00"), "line 4: .*closes at 2:00.*after midnight"),
         (
             TABLE + "Mill,1,1,16:00,17:00,5\n",
-            "line 6: 'Mill' is already on line 4. A stop has one window",
+            "line 6: 'Mill' is already on line 4. For several windows",
         ),
         (TABLE.replace("Old Quay", "Quay, Old"), "line 5: the row has 7 cells"),
         (TABLE + "Total,6000.5,8000,,,22.5\n", "line 6: 'Total' looks like a row of totals"),
@@ -112,7 +112,7 @@ def test_a_workbook_that_unpacks_too_far_or_is_damaged_is_refused(tmp_path):
             TABLE.replace(",", ";").replace("3000.5", "3.000").replace("7.5", "7,5"),
             "line 4: '3.000' could be",
         ),
-        ("name,x,y,window\nD,0,0,8:00-9:00 & 10:00-11:00\n", "several windows"),
+        ("name,x,y,window\nD,0,0,8:00-9:00 & 10:00-11:00\n", "the depot has one window"),
         ("name,x,y\n" + "".join(f"s{it},0,0\n" for it in range(9000)), "limit of 5,000 stops"),
     ],
 )

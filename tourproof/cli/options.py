@@ -73,7 +73,19 @@ _READING = {
     "decimal": "point or comma: the mark before decimals, where 2.400 could be thousands.",
     "index": "Which instance of a .pkl or .npz test set, from 0.",
 }
-_KINDS = {"index": int | None, "open": bool, "column": list[str] | None, "ignore": list[str] | None}
+_RULES = {
+    "max_duration": "The longest time from departure to return, such as 8:30.",
+    "finish_in_window": "Each service must also end within its window.",
+    "break_": "When the break may start, and how long it takes, such as 12:00-14:00/30.",
+}
+_HELP = _READING | _RULES
+_KINDS = {
+    "index": int | None,
+    "open": bool,
+    "finish_in_window": bool,
+    "column": list[str] | None,
+    "ignore": list[str] | None,
+}
 
 Reading = dict[str, Any]
 """Arguments of `read`."""
@@ -85,7 +97,7 @@ def with_reading(command: Callable[..., int]) -> Callable[..., int]:
     An option that the command declares itself stays its own.
     """
     parameters = inspect.signature(command).parameters
-    names = [name for name in _READING if name not in parameters]
+    names = [name for name in _HELP if name not in parameters]
 
     @functools.wraps(command)
     def run(**options: Any) -> int:
@@ -96,11 +108,13 @@ def with_reading(command: Callable[..., int]) -> Callable[..., int]:
         inspect.Parameter(
             name,
             inspect.Parameter.KEYWORD_ONLY,
-            default=False if name == "open" else None,
+            default=False if _KINDS.get(name) is bool else None,
             annotation=Annotated[
                 _KINDS.get(name, str | None),
                 Option(
-                    f"--{name.replace('_', '-')}", help=_READING[name], rich_help_panel="Reading"
+                    f"--{name.rstrip('_').replace('_', '-')}",
+                    help=_HELP[name],
+                    rich_help_panel="Rules of the day" if name in _RULES else "Reading",
                 ),
             ],
         )

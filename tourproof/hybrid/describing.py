@@ -1,7 +1,7 @@
 """What kind of instance this is."""
 
 from collections.abc import Generator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from decimal import Decimal
 
 import numpy as np
@@ -61,6 +61,7 @@ class Description:
         catalogue: What the catalogue records, by objective.
         notes: What reading assumed or left out.
         forbidden_arcs: How many arcs no route may use.
+        rules: The rules of the day that are in use. The reduction leaves them out.
     """
 
     name: str
@@ -79,6 +80,7 @@ class Description:
     catalogue: dict[str, Record]
     notes: list[str]
     forbidden_arcs: int = 0
+    rules: list[str] = field(default_factory=list)
 
     def as_dict(self) -> dict[str, object]:
         """The keys of `--json`."""
@@ -90,6 +92,7 @@ class Description:
             facts.append(f"median window {self.window_widths['median']:f}")
         if self.forbidden_arcs:
             facts.append(f"{self.forbidden_arcs} forbidden arcs")
+        facts += self.rules
         reduced = "" if self.reduction is None else f"; after reduction, {self.reduction}"
         return f"{self.name or 'unnamed'}: {', '.join(facts)}{reduced}"
 
@@ -114,7 +117,8 @@ def describe(
     if instance.forbidden is not None:
         is_road &= ~instance.forbidden
     between, is_between = instance.times[1:, 1:], is_road[1:, 1:]
-    widths = np.sort((instance.closes - instance.opens)[1:][instance.closes[1:] != NEVER])
+    windows = (it for stop in range(1, instance.size) for it in instance.windows_of(stop))
+    widths = sorted(closes - opens for opens, closes in windows if closes != NEVER)
     places = {"least": 0, "median": len(widths) // 2, "greatest": -1}
     network = network_of(instance, goal)
     shortest = finished_by(shortest_paths(network.times), deadline)
@@ -133,7 +137,7 @@ def describe(
         window_widths={key: instance.to_units(widths[at]) for key, at in places.items()}
         if len(widths)
         else None,
-        always_open=instance.size - 1 - len(widths),
+        always_open=int(np.count_nonzero(instance.closes[1:] == NEVER)),
         symmetric=instance.has_symmetric_travel,
         separate_costs=not np.array_equal(instance.costs, instance.times),
         zero_arcs=int(np.count_nonzero((between == 0) & is_between)),
@@ -142,6 +146,7 @@ def describe(
         catalogue={name: record for name, record in records.items() if record is not None},
         notes=list(instance.notes),
         forbidden_arcs=int(np.count_nonzero(~is_road)) - instance.size,
+        rules=sorted(rule.value for rule in instance.rules.features),
     )
 
 

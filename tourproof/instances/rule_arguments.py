@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from tourproof.errors import InputError, quoted
+from tourproof.instances.arguments import Label
 from tourproof.instances.clock import parse_time_of_day
 from tourproof.instances.formats.tables.moments import (
     duration_of,
@@ -58,7 +59,20 @@ def ruled(
     if finish_in_window:
         instance = _with(instance, finish_in_window=True)
     require_room_for_sums(instance)
+    if (break_ is not None or finish_in_window) and not instance.service.any():
+        return _without_service(instance, break_ is not None)
     return instance
+
+
+def _without_service(instance: "Instance", has_break: bool) -> "Instance":
+    """A matrix file may hide service times in its arcs, where these rules cannot see them."""
+    rule = "a break" if has_break else "finishing within the window"
+    if instance.service_in_costs:
+        raise InputError(
+            f"{rule} needs each stop's service time, and this file has them in its arcs"
+        )
+    effect = "the break may fall anywhere" if has_break else f"{rule} changes nothing"
+    return instance.noting(f"no service times are given, so {effect}")
 
 
 def is_yes(flag: object) -> bool:
@@ -68,12 +82,11 @@ def is_yes(flag: object) -> bool:
     return text in _YES
 
 
-def require_order(earlier: int, later: int, label: object) -> None:
-    """For positions, of which the later has this label."""
-    if later == 0:
+def require_order(earlier: Label, later: Label, depot: Label) -> None:
+    if later == depot:
         raise InputError("the depot comes first, and cannot come after a stop")
     if earlier == later:
-        raise InputError(f"{quoted(label)} cannot come after itself")
+        raise InputError(f"{quoted(later)} cannot come after itself")
 
 
 @contextmanager
@@ -122,7 +135,7 @@ def _order(instance: "Instance", after: Any) -> tuple[tuple[int, int], ...]:
             is_none = labels not in instance.labels and is_blank(str(labels))
             labels = [] if is_none else [labels]
         for earlier in map(position_of, labels):
-            require_order(earlier, later, instance.labels[later])
+            require_order(*(instance.labels[it] for it in (earlier, later, 0)))
             pairs.add((earlier, later))
     # Every stop comes after the depot.
     return tuple(sorted(pair for pair in pairs if pair[0]))

@@ -130,7 +130,7 @@ def least_route(instance: Instance) -> list[int] | None:
     """A feasible route where stops are optional: the empty one, else the quickest to the end.
 
     None proves that there is none. Dijkstra's algorithm applies, since arriving earlier never makes
-    a later stop late.
+    a later stop late. It ignores the rules of the day, so a route with stops may break them.
     """
     if instance.allows_empty_route:
         return []

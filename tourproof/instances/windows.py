@@ -14,6 +14,7 @@ from tourproof.instances.rules import Gap
 from tourproof.instances.ticks import NEVER, IntArray, Ticks, to_decimal
 
 MOST_WINDOWS = 100
+ONE_WORKING_DAY = "the depot has one window, the working day; a pause in it is a break"
 
 Item = TypeVar("Item")
 
@@ -52,15 +53,15 @@ def gaps_between(limits: IntArray, labels: Sequence[Label], decimals: int) -> tu
             for opens, closes in windows:
                 require_window(opens, closes, decimals)
             if len(windows) > 1:
-                gaps += [Gap(position, *it) for it in checked_gaps(windows, position == 0, shown)]
+                gaps += [Gap(position, *it) for it in checked_gaps(windows, shown)]
+            if gaps and position == 0:
+                raise InputError(ONE_WORKING_DAY)
         except InputError as error:
             raise InputError(f"stop {quoted(labels[position])}: {error.cause}") from None
     return tuple(gaps)
 
 
-def checked_gaps(
-    windows: list[list[int]], is_depot: bool, shown: Callable[[int], str]
-) -> list[tuple[int, int]]:
+def checked_gaps(windows: list[list[int]], shown: Callable[[int], str]) -> list[tuple[int, int]]:
     """From each closing to the next opening."""
     gaps = []
     for first, second in pairwise(windows):
@@ -72,8 +73,6 @@ def checked_gaps(
             raise InputError(f"the windows from {' and from '.join(texts)} {fault}")
         if second[0] > first[1]:
             gaps.append((first[1], second[0]))
-    if gaps and is_depot:
-        raise InputError("the depot has one window, the working day; a pause in it is a break")
     return gaps
 
 

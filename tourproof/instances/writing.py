@@ -15,6 +15,8 @@ from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.overflow import horizon_of
 from tourproof.instances.reading import read
+from tourproof.instances.retiming import at_decimals
+from tourproof.instances.rules import NO_RULES
 from tourproof.instances.ticks import Ticks
 
 _BY_ENDING = {".tsptw": "tsplib", ".tsp": "tsplib", ".vrp": "vrplib", ".csv": "table"}
@@ -91,14 +93,16 @@ def _losses(instance: Instance, draft: Path, format: str) -> tuple[list[str], li
         for it in (instance, copy)
     ]
     has_prizes = instance.default_objective is Objective.PRIZE
+    plain = instance.replaced(rules=NO_RULES)
     changed = {
         "the travel times": not _same(instance, copy, "times"),
         "the costs, which differ from the times": not _same(instance, copy, "costs"),
         "the forbidden arcs": not keeps_arcs,
-        "the need to reach the end": has_prizes and not instance.allows_empty_route,
+        "the need to reach the end": has_prizes and not plain.allows_empty_route,
         "the windows": not (_same(instance, copy, "opens") and _equal(*closings)),
         "the prizes": has_prizes and not _equal(instance.prizes, copy.prizes),
         "the wait weights": not _equal(instance.wait_weights, copy.wait_weights),
+        **_lost_rules(instance, copy),
     }
     omitted = {
         "the stops' labels, though not their order": instance.labels != copy.labels,
@@ -110,6 +114,21 @@ def _losses(instance: Instance, draft: Path, format: str) -> tuple[list[str], li
         "the name of the end": instance.end is not None,
     }
     return [it for it in changed if changed[it]], omissions + [it for it in omitted if omitted[it]]
+
+
+def _lost_rules(instance: Instance, copy: Instance) -> dict[str, bool]:
+    decimals = max(instance.decimals, copy.decimals)
+    ours, kept = (at_decimals(it, decimals).rules for it in (instance, copy))
+    return {
+        "the gaps between a stop's several windows": ours.gaps != kept.gaps,
+        "the order among stops (after)": ours.order != kept.order,
+        "the required stops": ours.required != kept.required,
+        "the break (--break)": ours.break_ != kept.break_,
+        "the longest duration (--max-duration)": ours.max_duration != kept.max_duration,
+        "finishing within the window (--finish-in-window)": (
+            ours.finish_in_window != kept.finish_in_window
+        ),
+    }
 
 
 def _forbidden(instance: Instance) -> NDArray[np.bool_]:

@@ -2,21 +2,36 @@
 
 import numpy as np
 
+from tourproof.core.incumbent import INFEASIBLE, Incumbent
 from tourproof.core.network import network_of
 from tourproof.core.paths import reachable_windows
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
+from tourproof.instances.rules import NO_RULES
 from tourproof.instances.ticks import IntArray
+from tourproof.models.day_limits import narrowed
 
 NAME = "simple bound"
 _ROWS_AT_ONCE = 256
+
+
+def prove(instance: Instance, objective: Objective, incumbent: Incumbent) -> None:
+    """A checker repeats only the bound that leaves out the rules of the day."""
+    incumbent.prove(simple_bound(instance.replaced(rules=NO_RULES), objective), NAME, evidence)
+    if instance.rules:
+        incumbent.prove(simple_bound(instance, objective), NAME)
 
 
 def simple_bound(instance: Instance, objective: Objective) -> int:
     """Each node is left once and entered once, and no route earns a prize out of its reach."""
     if objective is Objective.PRIZE:
         assert instance.prizes is not None
-        return -int(np.delete(instance.prizes.values, unreachable_stops(instance)).sum())
+        unreachable = unreachable_stops(instance)
+        if set(unreachable).intersection(instance.rules.required):
+            return INFEASIBLE
+        return -int(np.delete(instance.prizes.values, unreachable).sum())
+    if instance.rules and unreachable_stops(instance):
+        return INFEASIBLE
     travel = _reduced_sum(instance.costs if objective is Objective.TRAVEL else instance.times)
     return bound_from_travel(instance, objective, travel)
 
@@ -28,6 +43,9 @@ def evidence() -> dict[str, object]:
 
 def bound_from_travel(instance: Instance, objective: Objective, travel: int) -> int:
     """`travel` bounds the arcs' costs for that objective, and their times for the others."""
+    rest = instance.rules.break_
+    if rest is not None and objective is not Objective.TRAVEL and instance.size > 1:
+        travel += rest.length
     if objective is Objective.DURATION and instance.size > 1:
         # The day holds the earliest closing and the latest opening.
         return max(travel, int(instance.opens[1:].max()) - int(instance.closes.min()))
@@ -41,6 +59,8 @@ def bound_from_travel(instance: Instance, objective: Objective, travel: int) -> 
 def unreachable_stops(instance: Instance) -> list[int]:
     """Those that no route can serve and return from in time."""
     network = network_of(instance, Objective.PRIZE)
+    if instance.rules:
+        return sorted(narrowed(instance, network)[1])
     earliest, latest = reachable_windows(network.times, network.opens, network.closes)
     return [int(stop) for stop in np.flatnonzero(earliest > latest)]
 

@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING
 
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
-from tourproof.instances.ticks import NEVER
-from tourproof.present.text import aligned, amount, moment, number, percent, printable, span
+from tourproof.present.explanations import explanation_lines
+from tourproof.present.rules import hours_of, rules_in_words
+from tourproof.present.schedules import lines_of
+from tourproof.present.text import aligned, amount, moment, named, number, percent, printable, span
 from tourproof.validate.checking import check
 from tourproof.validate.report import Report, Violation
 
 if TYPE_CHECKING:
     from tourproof.hybrid.crosschecking import Crosscheck
     from tourproof.hybrid.describing import Description
-    from tourproof.hybrid.explaining import Explanation
     from tourproof.hybrid.result import Result
     from tourproof.hybrid.verifying import Verification
     from tourproof.library.catalogue import Record
@@ -56,12 +57,14 @@ def result_lines(instance: Instance, result: "Result", record: "Record | None") 
     facts += _assurances(result) + _comparison(result, record)
     facts += _routes(instance, result.routes)
     if result.objective == Objective.PRIZE:
-        facts.append(("left out", _named(instance, result.left_out) or "none"))
-        facts += [("out of reach", _named(instance, result.unreachable))] * bool(result.unreachable)
+        facts.append(("left out", named(instance, result.left_out) or "none"))
+        facts += [("out of reach", named(instance, result.unreachable))] * bool(result.unreachable)
     lines = aligned(facts, left=(0, 1))
     if result.explanation is not None:
-        lines += ["", *_explanation(instance, result.explanation)]
-    elif result.routes and (instance.clock or isinstance(instance.labels[0], str)):
+        lines += ["", *explanation_lines(instance, result.explanation)]
+    elif result.routes and (
+        instance.clock or instance.rules or isinstance(instance.labels[0], str)
+    ):
         lines += _schedules(instance, check(instance, result.routes, objective=result.objective))
     return lines
 
@@ -78,7 +81,7 @@ def report_lines(instance: Instance, report: Report) -> list[str]:
             ("claimed", f"{report.claimed:f}, which {'differs' if differs else 'matches'}")
         )
     if report.objective == Objective.PRIZE:
-        facts.append(("left out", _named(instance, report.left_out) or "none"))
+        facts.append(("left out", named(instance, report.left_out) or "none"))
     facts += [(violation.kind, _fault(instance, violation)) for violation in report.violations]
     return [*_schedules(instance, report)[1:], "", *aligned(facts, left=(0, 1))]
 
@@ -148,7 +151,7 @@ def description_lines(instance: Instance, about: "Description") -> list[str]:
     facts = [
         *_heading(instance, about.objective),
         ("objective", about.objective),
-        ("depot", _window(instance, 0)),
+        ("depot", hours_of(instance, 0)),
         ("window widths", ", ".join(widths) or "-"),
         ("symmetric", answers[about.symmetric]),
         ("triangle inequality", answers[about.triangle_inequality]),
@@ -183,6 +186,8 @@ def _heading(instance: Instance, objective: str) -> Facts:
     if instance.clock:
         travel = f"travel in {instance.clock.cost_unit}"
         facts.append(("units", f"clock times to the second, service in minutes, {travel}"))
+    if instance.rules:
+        facts.append(("rules", "; ".join(rules_in_words(instance).values())))
     return facts + [("note", note) for note in instance.notes]
 
 
@@ -221,38 +226,26 @@ def _comparison(result: "Result", record: "Record | None") -> Facts:
     return [("published", f"{record.published:f} ({record.source}){verdict}")]
 
 
-def _named(instance: Instance, stops: list[int]) -> str:
-    separator = " " if instance.is_numbered else ", "
-    return separator.join(str(instance.labels[stop]) for stop in stops)
-
-
 def _routes(instance: Instance, routes: list[list[int]]) -> Facts:
     titles = ["route"] if len(routes) == 1 else [f"route {it + 1}" for it in range(len(routes))]
-    return [(title, _named(instance, route)) for title, route in zip(titles, routes, strict=True)]
+    return [(title, named(instance, route)) for title, route in zip(titles, routes, strict=True)]
 
 
 def _fault(instance: Instance, violation: Violation) -> str:
     text = str(violation)
-    if violation.kind == "late":
+    if violation.kind in ("late", "windows", "unfinished", "break", "duration"):
         return text.removesuffix(number(violation.amount)) + span(instance, violation.amount)
     return text
 
 
-def _window(instance: Instance, stop: int) -> str:
-    opening = moment(instance, instance.to_units(instance.opens[stop]))
-    if instance.closes[stop] == NEVER:
-        return f"from {opening} on"
-    return f"between {opening} and {moment(instance, instance.to_units(instance.closes[stop]))}"
-
-
 def _schedules(instance: Instance, report: Report) -> list[str]:
     lines = []
-    for schedule in report.schedules:
+    for schedule, rest in zip(report.schedules, report.breaks, strict=True):
         is_late = any(visit.late for visit in schedule)
         rows = [
             ["stop", "opens", "closes", "arrival", "wait", "start", "departure", "late" * is_late]
         ]
-        for visit in schedule:
+        for visit in lines_of(instance, schedule, rest):
             times = (visit.opens, visit.closes, visit.arrival, visit.start, visit.departure)
             opens, closes, arrival, start, departure = (moment(instance, it) for it in times)
             late = span(instance, visit.late) if visit.late else ""
@@ -262,7 +255,7 @@ def _schedules(instance: Instance, report: Report) -> list[str]:
                     opens,
                     closes,
                     arrival,
-                    span(instance, visit.wait),
+                    "-" if visit.wait is None else span(instance, visit.wait),
                     start,
                     departure,
                     late,
@@ -270,32 +263,3 @@ def _schedules(instance: Instance, report: Report) -> list[str]:
             )
         lines += ["", *aligned(rows)]
     return lines
-
-
-def _explanation(instance: Instance, explanation: "Explanation") -> list[str]:
-    conflict = sorted(explanation.conflict, key=lambda stop: instance.opens[stop])
-    if not conflict:
-        lines = [
-            "No set of stops was found that conflicts even on the shortest paths between them."
-        ]
-    elif len(conflict) == 1:
-        lines = ["This stop cannot be served, even alone:"]
-    else:
-        fewer = ", though any one fewer could be" * explanation.minimal
-        lines = [f"These {len(conflict)} stops cannot all be served, in any order{fewer}:"]
-    for stop in conflict:
-        service = instance.to_units(instance.service[stop])
-        takes = f", and takes {span(instance, service)}" if service else ""
-        lines.append(
-            f"  {printable(instance.labels[stop])} must start {_window(instance, stop)}{takes}"
-        )
-    lines += [f"  The vehicle is available {_window(instance, 0)}."] * bool(conflict)
-    if instance.forbidden is not None:
-        count = int(instance.forbidden.sum())
-        lines.append(f"  {count} {'arc is' if count == 1 else 'arcs are'} forbidden.")
-    served = f"The best route found serves {len(explanation.route)} of {instance.size - 1} stops:"
-    facts = [
-        ("route", _named(instance, explanation.route)),
-        ("left out", _named(instance, explanation.left_out)),
-    ]
-    return [*lines, "", served, *aligned(facts, left=(0, 1))]

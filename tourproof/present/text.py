@@ -55,6 +55,11 @@ def amount(instance: Instance, objective: str, value: Decimal | None) -> str:
     return span(instance, value)
 
 
+def named(instance: Instance, stops: Sequence[int]) -> str:
+    separator = " " if instance.is_numbered else ", "
+    return separator.join(str(instance.labels[stop]) for stop in stops)
+
+
 def aligned(rows: Sequence[Sequence[object]], left: Sequence[int] = (0,)) -> list[str]:
     """Rows as lines of columns, right-aligned except for those in `left`. Nothing is cut short."""
     texts = [[number(cell) for cell in row] for row in rows]

@@ -141,15 +141,41 @@ def _write_solomon(instance: Instance, path: Path) -> None:
 
 def _write_table(instance: Instance, path: Path) -> None:
     columns = _columns(instance)
-    columns["close"] = [
-        "" if ticks == NEVER else text
-        for ticks, text in zip(instance.closes, columns["close"], strict=True)
-    ]
-    keys = ["x", "y", "open", "close", "service"]
+    windows = _window_columns(instance)
+    columns |= windows
+    keys = ["x", "y", *windows, "service"]
     keys += ["prize"] * (instance.default_objective is Objective.PRIZE)
     keys += ["wait weight"] * any(weight != "1" for weight in columns["wait weight"][1:])
     cells = ([Decimal(text) if text else "" for text in columns[key]] for key in keys)
-    write_csv(path, [["name", *keys], *zip(instance.labels, *cells, strict=True)])
+    rules = _rule_columns(instance)
+    rows = zip(instance.labels, *cells, *rules.values(), strict=True)
+    write_csv(path, [["name", *keys, *rules], *rows])
+
+
+def _window_columns(instance: Instance) -> dict[str, list[str]]:
+    """Cells are empty for a window that never closes, and for one that a stop lacks."""
+    columns: dict[str, list[str]] = {}
+    for position in range(instance.size):
+        for number, window in enumerate(instance.windows_of(position), 1):
+            for role, ticks in zip(("open", "close"), window, strict=True):
+                key = f"{role}{number}" if number > 1 else role
+                if key not in columns:
+                    columns[key] = [""] * instance.size
+                if ticks != NEVER:
+                    columns[key][position] = f"{to_decimal(ticks, instance.decimals):f}"
+    return columns
+
+
+def _rule_columns(instance: Instance) -> dict[str, list[str]]:
+    rules, columns = instance.rules, {}
+    if rules.order:
+        names: list[list[str]] = [[] for _ in instance.labels]
+        for earlier, later in rules.order:
+            names[later].append(str(instance.labels[earlier]))
+        columns["after"] = ["; ".join(it) for it in names]
+    if rules.required and instance.default_objective is Objective.PRIZE:
+        columns["required"] = ["yes" * (it in rules.required) for it in range(instance.size)]
+    return columns
 
 
 WRITERS: dict[str, Callable[[Instance, Path], None]] = {

@@ -7,9 +7,14 @@ from itertools import pairwise
 import numpy as np
 from ortools.sat.python import cp_model
 
-from tourproof.core.network import frozen, network_of
+from tourproof.core.network import Network, frozen, network_of
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
+from tourproof.instances.overflow import last_opening
+from tourproof.instances.rules import Window
+from tourproof.instances.ticks import IntArray
+from tourproof.models.cpsat.day import Day
+from tourproof.models.day_limits import arcs_out_of_order, narrowed, possible_starts
 from tourproof.models.reduction import Reduction, reduce, reduce_optional
 from tourproof.validate.replay import replay
 
@@ -46,6 +51,10 @@ class TourModel:
     waits: dict[int, cp_model.IntVar] = field(default_factory=dict)
     value: cp_model.LinearExprT = 0
 
+    def __post_init__(self) -> None:
+        self._day: Day | None = None
+        self._later_windows: dict[int, list[tuple[int, cp_model.IntVar]]] = {}
+
     def __repr__(self) -> str:
         size = f"{self.instance.size - 1} stops and {len(self.arcs)} arcs"
         return f"<TourModel: {self.objective}, {size}>"
@@ -61,7 +70,7 @@ class TourModel:
         for route in routes:
             driven = replay(self.instance, self.objective, route)
             values |= {self.arcs[arc].index: 1 for arc in pairwise(driven.path) if arc in self.arcs}
-            values[self.finish.index] = max(values[self.finish.index], driven.arrivals[-1])
+            values[self.finish.index] = max(values[self.finish.index], driven.starts[-1])
             for index, stop in enumerate(driven.path[:-1]):
                 arrival, start = driven.arrivals[index], driven.starts[index]
                 for group, value in (
@@ -71,7 +80,12 @@ class TourModel:
                 ):
                     if stop in group:
                         values[group[stop].index] = value
-                values[self.starts[stop].index] = start
+                if stop or self.instance.vehicles == 1:
+                    values[self.starts[stop].index] = start
+                for last_start, is_missed in self._later_windows.get(stop, ()):
+                    values[is_missed.index] = int(arrival > last_start)
+            if self._day is not None:
+                values |= self._day.hinted(driven)
         for index, value in values.items():
             self.model.add_hint(self.model.get_int_var_from_proto_index(index), value)
 
@@ -93,60 +107,99 @@ def build(
 ) -> Generator[None, None, TourModel | None]:
     """None if it has too many arcs.
 
-    Without `as_early_as_possible` a start may be later than it must, which solves faster.
+    Without `as_early_as_possible` a start may be later than it must, which solves faster. With it
+    there must be no break and no longest duration.
     """
     # A user's constraint may force a departure later than any that the objective would choose.
     may_leave_late = as_early_as_possible and objective is Objective.DURATION
     last_departure = int(instance.opens[0])
     if may_leave_late:
-        last_departure = min(int(instance.closes[0]), int(instance.opens.max()) + _LONGEST_DELAY)
+        last_departure = min(int(instance.closes[0]), last_opening(instance) + _LONGEST_DELAY)
     network, end = network_of(instance, objective, last_departure), instance.size
-    # The reduction gets times that count from the depot's opening, so that none is negative.
-    zero = int(network.opens[0])
-    network = network._replace(
-        opens=frozen(network.opens - zero), closes=frozen(network.closes - zero)
-    )
-    if objective is Objective.PRIZE:
-        reduction: Reduction | None = reduce_optional(network)
-    else:
-        reduction = yield from reduce(network)
+    reduction = yield from _reduced(instance, objective, network)
     if reduction is not None and np.count_nonzero(reduction.usable) > most_arcs:
         return None
     model = cp_model.CpModel()
-    opens, closes = (reduction or network).opens + zero, (reduction or network).closes + zero
-    starts = [
-        model.new_int_var(int(opens[it]), int(closes[it]), f"start {it}") for it in range(end)
-    ]
-    last = 0 if reduction is None else end
-    finish = model.new_int_var(int(opens[last]), int(closes[last]), "finish")
+    graph = reduction or network
+    limits: list[Window] = list(zip(graph.opens.tolist(), graph.closes.tolist(), strict=True))
+    starts = [model.new_int_var(*limits[it], f"start {it}") for it in range(end)]
+    finish = model.new_int_var(*limits[0 if reduction is None else end], "finish")
     tour = TourModel(instance, objective, model, {}, starts, finish)
-    if objective is not Objective.DURATION or instance.departure is not None:
+    is_limited = instance.rules.max_duration is not None and instance.vehicles == 1
+    if instance.departure is not None or not (objective is Objective.DURATION or is_limited):
         model.add(starts[0] == int(instance.opens[0]))
     if reduction is None:
         model.add_bool_or([])
         return tour
+    if objective is Objective.PRIZE:
+        tour.skipped = {it: model.new_bool_var(f"skip {it}") for it in range(1, instance.size)}
+    if instance.rules:
+        _restrict_starts(tour, limits)
     if as_early_as_possible or objective is Objective.WEIGHTED_WAIT:
         _add_arrivals(tour)
-    yield from _add_arcs(tour, reduction)
+    day = tour._day = Day(tour)
+    yield from _add_arcs(tour, day, reduction)
     _add_routes(tour)
     if objective is Objective.PRIZE and not instance.allows_empty_route:
         model.add_bool_or(literal for (origin, _), literal in tour.arcs.items() if origin == 0)
-    tour.value = _add_objective(tour)
+    tour.value = _add_objective(tour, day)
     model.minimize(tour.value)
     return tour
 
 
+def _reduced(
+    instance: Instance, objective: Objective, network: Network
+) -> Generator[None, None, Reduction | None]:
+    """None proves that there is no tour."""
+    is_prize, zero = objective is Objective.PRIZE, int(network.opens[0])
+    network, unservable = narrowed(instance, network) if instance.rules else (network, set())
+    if unservable and not is_prize:
+        return None
+    # The reduction gets times that count from the depot's opening, so that none is negative.
+    network = network._replace(
+        opens=frozen(network.opens - zero), closes=frozen(network.closes - zero)
+    )
+    reduction = reduce_optional(network) if is_prize else (yield from reduce(network))
+    if reduction is None:
+        return None
+    reduction.usable[list(unservable)] = reduction.usable[:, list(unservable)] = False
+    if instance.rules.order:
+        reduction.usable[:] &= ~arcs_out_of_order(instance, serves_all=not is_prize)
+    return reduction._replace(opens=reduction.opens + zero, closes=reduction.closes + zero)
+
+
+def _restrict_starts(tour: TourModel, limits: list[Window]) -> None:
+    for stop in range(1, tour.instance.size):
+        starts = possible_starts(tour.instance, stop, *limits[stop])
+        if not starts:
+            tour.model.add_bool_or([tour.skipped[stop]] if tour.skipped else [])
+            continue
+        domain = tour.starts[stop].proto.domain
+        domain.clear()
+        domain.extend(cp_model.Domain.from_intervals(starts).flattened_intervals())
+
+
 def _add_arrivals(tour: TourModel) -> None:
     """Waits come from the original windows, and are exact, or they could hide before stop one."""
-    for stop in range(1, tour.instance.size):
-        latest = max(tour.starts[stop].proto.domain)
-        soonest = min(int(tour.instance.opens[0]), latest)
-        tour.arrivals[stop] = tour.model.new_int_var(soonest, latest, f"arrival {stop}")
-        opening = min(int(tour.instance.opens[stop]), latest)
-        tour.model.add_max_equality(tour.starts[stop], [tour.arrivals[stop], opening])
+    model, instance = tour.model, tour.instance
+    for stop in range(1, instance.size):
+        start, windows = tour.starts[stop], instance.start_windows(stop)
+        latest = max(start.proto.domain)
+        soonest = min(int(instance.opens[0]), latest)
+        arrival = tour.arrivals[stop] = model.new_int_var(soonest, latest, f"arrival {stop}")
+        openings: list[cp_model.LinearExprT] = [min(opens, latest) for opens, _ in windows[:1]]
+        # A vehicle that misses one window waits for the next.
+        for (_, last_start), (opens, _) in pairwise(windows):
+            if last_start < latest:
+                is_missed = model.new_bool_var(f"{stop} after {last_start}")
+                model.add(arrival > last_start).only_enforce_if(is_missed)
+                model.add(arrival <= last_start).only_enforce_if(~is_missed)
+                openings.append(soonest + (min(opens, latest) - soonest) * is_missed)
+                tour._later_windows.setdefault(stop, []).append((last_start, is_missed))
+        model.add_max_equality(start, [arrival, *openings])
 
 
-def _add_arcs(tour: TourModel, reduction: Reduction) -> Generator[None, None, None]:
+def _add_arcs(tour: TourModel, day: Day, reduction: Reduction) -> Generator[None, None, None]:
     model, end = tour.model, tour.instance.size
     is_exact = bool(tour.arrivals) and tour.instance.vehicles == 1
     for count, (origin, destination) in enumerate(np.argwhere(reduction.usable).tolist()):
@@ -155,14 +208,16 @@ def _add_arcs(tour: TourModel, reduction: Reduction) -> Generator[None, None, No
         literal = tour.arcs[origin, destination % end] = model.new_bool_var(
             f"{origin} to {destination % end}"
         )
-        arrival = tour.starts[origin] + int(reduction.times[origin, destination])
+        time = int(reduction.times[origin, destination])
+        arrival = day.leaving(origin, destination) + time
         if destination == end:
-            link = tour.finish == arrival if is_exact else tour.finish >= arrival
+            link = tour.finish == arrival if is_exact else tour.finish >= arrival + day.break_length
         elif tour.arrivals:
             link = tour.arrivals[destination] == arrival
         else:
-            link = tour.starts[destination] >= arrival
+            link = day.clock(destination) >= arrival
         model.add(link).only_enforce_if(literal)
+        day.link(origin, destination % end, time, literal)
         if count % _ARCS_PER_STEP == 0:
             yield
 
@@ -171,10 +226,12 @@ def _add_routes(tour: TourModel) -> None:
     model, instance = tour.model, tour.instance
     arcs = [(origin, destination, literal) for (origin, destination), literal in tour.arcs.items()]
     if tour.objective is not Objective.PRIZE:
-        if instance.size > 1:
+        # The constraint asks nothing of a stop that no arc names.
+        if len({origin for origin, _ in tour.arcs}) < instance.size > 1:
+            model.add_bool_or([])
+        elif instance.size > 1:
             model.add_circuit(arcs)
         return
-    tour.skipped = {it: model.new_bool_var(f"skip {it}") for it in range(1, instance.size)}
     arcs += [(stop, stop, skipped) for stop, skipped in tour.skipped.items()]
     departures = [literal for origin, _, literal in arcs if origin == 0]
     if not departures:
@@ -192,16 +249,31 @@ def _add_routes(tour: TourModel) -> None:
         model.add(sum(departures) <= instance.vehicles)
 
 
-def _add_objective(tour: TourModel) -> cp_model.LinearExprT:
-    instance, model, objective = tour.instance, tour.model, tour.objective
-    matrix = instance.costs if objective is Objective.TRAVEL else instance.times
+def _sum_over_arcs(tour: TourModel, matrix: IntArray) -> cp_model.LinearExprT:
     lengths = [int(matrix[arc]) for arc in tour.arcs]
-    travel = cp_model.LinearExpr.weighted_sum(list(tour.arcs.values()), lengths)
+    return cp_model.LinearExpr.weighted_sum(list(tour.arcs.values()), lengths)
+
+
+def _limit_busy_time(tour: TourModel, day: Day) -> None:
+    """Implied by the schedule, but it gives the linear relaxation its strength."""
+    busy, instance = _sum_over_arcs(tour, tour.instance.times), tour.instance
+    routes = sum(literal for (origin, _), literal in tour.arcs.items() if origin == 0)
+    if day.break_length:
+        busy += day.break_length * routes
+    tour.model.add(min(instance.vehicles, instance.size) * (tour.finish - tour.starts[0]) >= busy)
+    if day.departures:
+        tour.model.add(day.longest * routes >= busy)
+
+
+def _add_objective(tour: TourModel, day: Day) -> cp_model.LinearExprT:
+    instance, model, objective = tour.instance, tour.model, tour.objective
+    travel = _sum_over_arcs(
+        tour, instance.costs if objective is Objective.TRAVEL else instance.times
+    )
+    if objective is not Objective.TRAVEL or instance.rules:
+        _limit_busy_time(tour, day)
     if objective is Objective.TRAVEL:
         return travel
-    # Implied by the schedule, but it gives the linear relaxation its strength.
-    fleet = min(instance.vehicles, instance.size)
-    model.add(fleet * (tour.finish - tour.starts[0]) >= travel)
     if objective is Objective.PRIZE:
         assert instance.prizes is not None
         prizes = instance.prizes.values.tolist()
@@ -216,7 +288,7 @@ def _add_objective(tour: TourModel) -> cp_model.LinearExprT:
         return tour.finish - tour.starts[0]
     weights = instance.wait_weights.values.tolist()
     for stop, arrival in tour.arrivals.items():
-        longest = max(0, int(instance.opens[stop] - instance.opens[0]))
+        longest = max(0, instance.windows_of(stop)[-1][0] - int(instance.opens[0]))
         wait = tour.waits[stop] = model.new_int_var(0, longest, f"wait {stop}")
         is_first = tour.arcs.get((0, stop))
         model.add(wait == tour.starts[stop] - arrival).only_enforce_if(

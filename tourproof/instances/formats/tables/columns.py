@@ -15,7 +15,8 @@ from tourproof.instances.formats.tables.headers import (
     nearest_role,
     recognised,
     unit_in,
-    why_not_modelled,
+    why_not_read,
+    window_part,
     words_of,
 )
 from tourproof.instances.formats.tables.moments import is_blank, is_date, is_time_or_range
@@ -71,7 +72,8 @@ def assign_roles(columns: list[Column], options: Options) -> Columns:
     taken = {column.place for column in stated.values()}
     kept = [it for it in columns if not any(map(it.is_called, options.ignore))]
     by_role = _recognised_roles([it for it in kept if it.place not in taken], set(stated)) | stated
-    _require_consistent(by_role)
+    roles = (found.role for it in kept if not it.filled and (found := recognised(it.title)))
+    _require_consistent(by_role, set(roles) - set(ROLES))
     taken = {column.place for column in by_role.values()}
     spare = [column for column in kept if column.place not in taken]
     for column in spare:
@@ -80,7 +82,7 @@ def assign_roles(columns: list[Column], options: Options) -> Columns:
         if column.place not in taken and column.title != f"column {column.place + 1}":
             reason = ": loads and capacities are not modelled" * _is_about(column, _LOAD)
             notes.append(f"the column {quoted(column.title)} is ignored{reason}")
-    if not by_role.keys() & set(WINDOW_ROLES):
+    if not any(map(window_part, by_role)):
         notes.append("no column gives an opening or a closing time, so every stop is always open")
     return Columns(by_role, spare, notes)
 
@@ -115,11 +117,16 @@ def _recognised_roles(columns: list[Column], stated: set[str]) -> dict[str, Colu
                 names.append((len(columns) + 100, column))
         elif found.role == "name":
             names.append((found.rank, column))
+        elif found.role not in ROLES and not column.filled:
+            # A template's columns for further windows, which no stop has.
+            continue
         elif found.role in by_role:
             raise InputError(
                 f"{quoted(by_role[found.role].title)} and {quoted(column.title)} both give the "
-                f"{found.role} (a stop has one window); leave one out with --ignore "
-                f"'column {column.place + 1}', or choose with --column {found.role}=HEADER"
+                f"{found.role}; leave one out with --ignore 'column {column.place + 1}', or choose "
+                f"with --column {found.role}=HEADER"
+                + f"; a second window's is {found.role}2"
+                * (found.role in WINDOW_ROLES)
             )
         elif found.role not in stated:
             by_role[found.role] = column._replace(unit=found.unit)
@@ -128,15 +135,19 @@ def _recognised_roles(columns: list[Column], stated: set[str]) -> dict[str, Colu
     return by_role
 
 
-def _require_consistent(by_role: dict[str, Column]) -> None:
-    for first, second in (("x", "y"), ("latitude", "longitude")):
-        if (first in by_role) != (second in by_role):
+def _require_consistent(by_role: dict[str, Column], empty: set[str]) -> None:
+    further = sorted({part[1] for role in by_role if (part := window_part(role))} - {1})
+    ends = [(f"open{number}", f"close{number}") for number in further]
+    for first, second in (("x", "y"), ("latitude", "longitude"), *ends):
+        # An empty closing is no limit, in a further window as in the first.
+        if (first in by_role) != (second in by_role) and not {first, second} & empty:
             present, absent = (first, second) if first in by_role else (second, first)
             raise InputError(
                 f"there is a column for {present} but none for {absent}; "
-                f"name it with --column {absent}=HEADER"
+                f"name it with --column {absent}=HEADER, "
+                f"or pass --ignore {quoted(by_role[present].title)}"
             )
-    for role, rival in _RIVALS:
+    for role, rival in (*_RIVALS, *((f"window{it}", f"open{it}") for it in further)):
         if role in by_role and rival in by_role:
             raise InputError(
                 f"there are columns for both {role} and {rival}; leave one kind out with --ignore"
@@ -148,13 +159,13 @@ def _require_harmless(column: Column, by_role: dict[str, Column], spare: list[Co
     found, cells, title = recognised(column.title), column.filled, quoted(column.title, 80)
     if not cells or found is not None:
         return
-    if why := why_not_modelled(column.title):
+    if why := why_not_read(column.title):
         raise InputError(f"the column {title}: {why}; to go on without it, pass --ignore {title}")
     times = sum(map(is_time_or_range, cells))
     is_numeric = 2 * (times + sum(map(_is_numeral, cells))) >= len(cells)
     unfilled = set(ROLES) - by_role.keys() - (set(WINDOW_ROLES) if "window" in by_role else set())
     role = nearest_role(column.title, unfilled - {"x", "y", "latitude", "longitude"})
-    if role and (is_numeric or role == "name"):
+    if role and (is_numeric or role in ("name", "after", "required")):
         doubt = f"may be meant as the {role}"
     elif 2 * times >= len(cells) or (is_numeric and _is_about(column, _RULE_WORD)):
         role, doubt = None, "seems to hold times, durations or prizes"

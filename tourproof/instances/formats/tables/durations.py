@@ -22,7 +22,7 @@ _MINUTES_AND_SECONDS = re.compile(r"(?!0+:\d\d:)(\d{1,3}):([0-5]\d)(?::00)?")
 
 def day_length(table: Table, windows: Windows) -> float:
     """The depot's hours in ticks, or where it never closes, at least a whole day."""
-    opens, closes = windows.ticks.values[table.depot].tolist()
+    opens, closes = windows.ticks.values[table.depot, 0].tolist()
     last = windows.ticks.values.max(where=windows.ticks.values != NEVER, initial=0)
     return float(closes - opens if closes != NEVER else max(DAY, last - opens))
 
@@ -115,7 +115,7 @@ def within_budget(table: Table, windows: Windows) -> Ticks:
         )
     decimals = max(budgets.decimals, windows.ticks.decimals)
     limits = windows.ticks.at(decimals).copy()
-    opens, closes = limits[table.depot]
-    limits[table.depot, 1] = min(closes, opens + budgets.at(decimals).max())
+    opens, closes = limits[table.depot, 0]
+    limits[table.depot, :, 1] = min(closes, opens + budgets.at(decimals).max())
     table.notes.append(f"routes end within {title} of the depot's opening")
     return Ticks(limits, decimals)

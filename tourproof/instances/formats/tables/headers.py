@@ -29,6 +29,8 @@ _SPELLINGS = {
     "service": "service servicetime serviceduration duration stoptime dwell dwelltime visittime "
     "timeatstop atstop stopduration visitduration timeonsite onsite unloadtime unloadingtime",
     "prize": "prize profit score reward",
+    "after": "after predecessor predecessors follows dependson mustfollow visitafter comesafter",
+    "required": "required mandatory must mustvisit compulsory isrequired",
     "wait weight": "waitweight waitingweight waitcost",
     "budget": "budget maxtime tmax timebudget",
 }
@@ -42,14 +44,13 @@ _ROLE_OF = {
 # Money is as often a plain figure as a limit on time.
 del _ROLE_OF["budget"]
 
-# Rules that a table may state, and that no instance can hold.
-_NOT_MODELLED = {
-    "an order among stops is not modelled": "after before predecessor predecessors successor "
-    "successors precedence precedes follows dependson mustfollow visitafter visitbefore",
-    "required stops are not modelled": "required mandatory optional must mustvisit compulsory "
-    "isrequired",
-    "a limit on the day's length is not modelled": "maxduration maxshift",
-    "breaks are not modelled": "break lunch lunchbreak breakstart breakend",
+# Rules that a table may state in a way that we do not read.
+_NOT_READ = {
+    "an order is read from a column after, which names the stops that come earlier": "before "
+    "successor successors precedence precedes visitbefore",
+    "say which stops are not optional, in a column required": "optional",
+    "a limit on the day's length is given with --max-duration": "maxduration maxshift",
+    "a break is given with --break": "break lunch lunchbreak breakstart breakend",
 }
 _UNITS = {
     "ms": "ms millis milliseconds",
@@ -67,6 +68,7 @@ _UNITS = {
 }
 _UNIT_OF = {spelling: unit for unit, spellings in _UNITS.items() for spelling in spellings.split()}
 _FURTHER = re.compile(r"\d+|2nd|second|3rd|third|alt|alternative|am|pm|morning|afternoon")
+_ORDINALS = {"2nd": "2", "3rd": "3", "third": "3"}
 _LONGEST_HEADER = 80
 _LEAST_LIKENESS = 0.75
 
@@ -104,6 +106,8 @@ def recognised(header: str) -> Recognised | None:
     unit_aside = unit_in(aside[0]) if aside else None
     for text in [bare] if unit_aside else [header, bare]:
         words = words_of(text)
+        if further := _further_window(words):
+            return further._replace(unit=unit_aside or further.unit)
         if len(words) > 1 and words[0] == "second":
             return None
         plain = [word for word in words if word not in _UNIT_OF and word not in ("in", "of")]
@@ -113,18 +117,37 @@ def recognised(header: str) -> Recognised | None:
     return None
 
 
+def _further_window(words: list[str]) -> Recognised | None:
+    """Such as open2, or second window."""
+    if len(words) > 1 and words[0] == "second":
+        words = ["2", *words[1:]]
+    numbers = [word for word in words if word.isdecimal() or word in _ORDINALS]
+    if len(numbers) != 1 or not 2 <= (number := int(_ORDINALS.get(numbers[0], numbers[0]))) <= 100:
+        return None
+    stem = recognised(" ".join(word for word in words if word not in numbers))
+    return (
+        stem._replace(role=f"{stem.role}{number}") if stem and stem.role in WINDOW_ROLES else None
+    )
+
+
+def window_part(role: str) -> tuple[str, int] | None:
+    """For a window's column, its role in that window, and the window's number."""
+    stem = role.rstrip("0123456789")
+    return (stem, int(role[len(stem) :] or 1)) if stem in WINDOW_ROLES else None
+
+
 def _first_window(spelling: str) -> tuple[str, int] | None:
     found = _ROLE_OF.get(spelling.replace("1", "", 1))
     return found if found and found[0] in WINDOW_ROLES else None
 
 
-def why_not_modelled(header: str) -> str | None:
+def why_not_read(header: str) -> str | None:
     words = words_of(header)
     stem = recognised(" ".join(word for word in words if not _FURTHER.fullmatch(word)))
     if stem and stem.role in WINDOW_ROLES:
-        return "a stop has one window, and several are not modelled"
+        return "further windows go by number, so name its role with --column, as open2 or close2"
     key = "".join(word for word in words_of(re.split(r"[(\[]", header)[0]) if word not in _UNIT_OF)
-    return next((why for why, spellings in _NOT_MODELLED.items() if key in spellings.split()), None)
+    return next((why for why, spellings in _NOT_READ.items() if key in spellings.split()), None)
 
 
 def nearest_role(header: str, roles: set[str]) -> str | None:
@@ -135,6 +158,7 @@ def nearest_role(header: str, roles: set[str]) -> str | None:
             (SequenceMatcher(None, key, spelling).ratio(), role)
             for spelling, (role, rank) in _ROLE_OF.items()
             if role in roles and len(spelling) > 3 and key[:1] in spelling[:2]
+            if role not in ("after", "required") or rank == 0
             if role != "name" or (rank == 0 and sorted(key) == sorted(spelling))
         ),
         default=(0, ""),

@@ -24,8 +24,8 @@ def read_labels(table: Table) -> list[Label]:
             )
         if lines.setdefault(name, line) != line:
             raise InputError(
-                f"{quoted(name)} is already on line {lines[name]}. A stop has one window, and "
-                "several are not modelled; for a second visit, use another name, or add ids",
+                f"{quoted(name)} is already on line {lines[name]}. For several windows, put them "
+                "in one row, as open2 and close2; for a second visit, use another name, or add ids",
                 line=line,
             )
     plain = list(dict.fromkeys(in_ascii(name).removesuffix(".0") for name in names))

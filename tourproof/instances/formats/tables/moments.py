@@ -119,7 +119,7 @@ def split_window(text: str) -> tuple[str, str]:
     if len(splits) == 1:
         return _completed(*splits[0])
     if len(re.findall(r"\d+(?:[:.h]\d\d)*", re.sub(_DATE, "", text[:_LONGEST]))) >= 4:
-        raise InputError(f"{quoted(text)} has several windows, and a stop can have only one")
+        raise InputError(f"{quoted(text)} seems to hold several windows; put a ; between them")
     raise InputError(f"expected a window such as 8:00-10:00, found {quoted(text)}")
 
 

@@ -22,10 +22,11 @@ from tourproof.instances.formats.tables.places import (
     read_places,
     require_plausible_unit,
 )
+from tourproof.instances.formats.tables.rule_columns import read_after, read_required
 from tourproof.instances.formats.tables.table import Table
 from tourproof.instances.formats.tables.time_units import Setting
 from tourproof.instances.formats.tables.travel import by_matrix, in_plain_units, on_the_road
-from tourproof.instances.formats.tables.windows import Windows, read_windows, window_units
+from tourproof.instances.formats.tables.windows import Windows, header_units, read_windows
 from tourproof.instances.instance import Instance
 from tourproof.instances.rounding import Rounding, scaled
 from tourproof.instances.ticks import Ticks, is_number
@@ -72,13 +73,17 @@ def read_table(table: Table, name: str) -> Instance:
     else:
         assert places is not None
         instance = _with_places(table, windows, places, arguments)
+    after, required = read_after(table, labels), read_required(table)
+    instance = instance.with_rules(
+        after=after, required=required and [required[it] for it in order]
+    )
     is_geographic = places is not None and places.unit == DEGREES
     return instance.replaced(geographic=is_geographic, notes=(*table.notes, *instance.notes))
 
 
 def _setting(table: Table, places: Places | None, matrix: Matrix | None) -> Setting:
     options, length = table.options, places and places.unit
-    service_unit, headed = table.unit_of("service", SERVICE_UNITS), window_units(table)
+    service_unit, headed = table.unit_of("service", SERVICE_UNITS), header_units(table)
     time_units = {service_unit, *headed} - {None}
     has_units = length == DEGREES or len(time_units) > 1
     if options.times != "numbers":

@@ -76,7 +76,8 @@ class Table:
         ]
         with on_line(self.header_line):
             self.columns, self.spare, self.notes = assign_roles(columns, options)
-        cells = (cell for role, it in self.columns.items() if role != "name" for cell in it.cells)
+        numeric = (it for role, it in self.columns.items() if role not in ("name", "after"))
+        cells = (cell for column in numeric for cell in column.cells)
         self.numerals = Numerals(options.decimal or decimal_mark_in(cells))
 
     def texts(self, role: str) -> list[str]:
@@ -91,11 +92,16 @@ class Table:
         return [list(map(self.numerals.plain, it, self.lines)) for it in columns]
 
     def each(
-        self, what: str, parse: Callable[..., Parsed], *columns: Sequence[object]
+        self,
+        what: str,
+        parse: Callable[..., Parsed],
+        *columns: Sequence[object],
+        lines: Sequence[int] | None = None,
     ) -> list[tuple[int, Parsed]]:
+        """`lines` are those of the columns' cells, if there is not one for each row."""
         parsed = []
         try:
-            for line, *cells in zip(self.lines, *columns, strict=True):
+            for line, *cells in zip(lines or self.lines, *columns, strict=True):
                 parsed.append((line, parse(*cells)))
         except InputError as error:
             # Thousands that were taken for a fraction may be the real cause.

@@ -3,7 +3,10 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain, islice
 from typing import NamedTuple
+
+import numpy as np
 
 from tourproof.errors import InputError, quoted
 from tourproof.instances.clock import DAY, clock_seconds, format_clock
@@ -16,11 +19,12 @@ from tourproof.instances.formats.tables.moments import (
     Moment,
     is_endless,
     moment_of,
-    split_window,
 )
 from tourproof.instances.formats.tables.table import Table
 from tourproof.instances.formats.tables.time_units import DOTTED, UNITS_BY_OPTION, Numbers, Setting
-from tourproof.instances.ticks import NEVER, Ticks, is_number, parse_decimal
+from tourproof.instances.formats.tables.window_cells import window_texts, window_units
+from tourproof.instances.ticks import NEVER, Ticks, is_number, parse_decimal, to_decimal
+from tourproof.instances.windows import ONE_WORKING_DAY, checked_gaps, padded
 
 End = Moment | str | None
 """A clock time, a bare number, or nothing."""
@@ -30,22 +34,49 @@ _UNITS = (*SECONDS, "hhmm")
 
 class Windows(NamedTuple):
     ticks: Ticks
+    """For each row, equally many pairs."""
     on_clock: bool
     number_unit: str | None
     """The unit that the windows suggest for other bare numbers, if it is not the minute."""
     are_minutes_of_day: bool = False
 
 
-def window_units(table: Table) -> list[str | None]:
-    """What the headers state for openings and closings. One speaks for both."""
-    first, last, both = (table.unit_of(role, _UNITS) for role in ("open", "close", "window"))
-    return [first or last or both, last or first or both]
+def header_units(table: Table) -> list[str | None]:
+    return window_units(table, _UNITS)
+
+
+class _Cells(NamedTuple):
+    """All windows of the table, row by row. `depot` is the index of the depot's."""
+
+    pairs: list[tuple[End, End]]
+    lines: list[int]
+    depot: int
 
 
 def read_windows(table: Table, setting: Setting) -> Windows:
-    pairs = [pair for _, pair in table.each("window", _ends, *_texts(table))]
-    ends = [(line, end) for line, pair in zip(table.lines, pairs, strict=True) for end in pair]
-    depot = pairs[table.depot]
+    by_row = window_texts(table)
+    if len(by_row[table.depot]) > 1:
+        raise InputError(f"window: {ONE_WORKING_DAY}", line=table.lines[table.depot])
+    lines = [line for line, row in zip(table.lines, by_row, strict=True) for _ in row]
+    texts = zip(*chain.from_iterable(by_row), strict=True)
+    pairs = [pair for _, pair in table.each("window", _ends, *texts, lines=lines)]
+    given = _Cells(pairs, lines, sum(map(len, by_row[: table.depot])))
+    windows = _in_ticks(table, given, setting)
+    values, decimals = windows.ticks
+
+    def shown(ticks: int) -> str:
+        return format_clock(ticks) if windows.on_clock else f"{to_decimal(ticks, decimals):f}"
+
+    flat = iter(values.tolist())
+    rows = [list(islice(flat, len(row))) for row in by_row]
+    table.each("window", lambda row: checked_gaps(row, shown), rows)
+    return windows._replace(ticks=Ticks(np.array(padded(rows), np.int64), decimals))
+
+
+def _in_ticks(table: Table, given: _Cells, setting: Setting) -> Windows:
+    """With a pair of ticks for each window."""
+    pairs, lines, depot = given.pairs, given.lines, given.pairs[given.depot]
+    ends = [(line, end) for line, pair in zip(lines, pairs, strict=True) for end in pair]
     cells = sorted((line, end) for line, end in ends if isinstance(end, str))
     numbers = Numbers(cells, Decimal(depot[0] if isinstance(depot[0], str) else 0))
     # The depot's zone comes first, so that it is the clock's.
@@ -53,8 +84,9 @@ def read_windows(table: Table, setting: Setting) -> Windows:
     moments = [(line, end) for line, end in ends if isinstance(end, Moment)]
     units = _units(table, numbers, bool(moments), setting)
     if units is None:
-        rows = table.each("window", lambda it: parse_window([it[0] or "0", it[1] or "inf"]), pairs)
-        return Windows(_stacked(table, rows, pairs), False, None, numbers.are_minutes_of_day)
+        texts = [[first or "0", last or "inf"] for first, last in pairs]
+        rows = table.each("window", parse_window, texts, lines=lines)
+        return Windows(_stacked(table, rows, given), False, None, numbers.are_minutes_of_day)
 
     calendar = Calendar(moments)
     table.notes += calendar.notes
@@ -77,19 +109,11 @@ def read_windows(table: Table, setting: Setting) -> Windows:
             )
         return parse_window([str(min(first, last)), "inf" if last == NEVER else str(last)])
 
-    ticks = _stacked(table, table.each("window", parse, pairs), pairs)
+    ticks = _stacked(table, table.each("window", parse, pairs, lines=lines), given)
     if table.options.times is None:
-        _require_within_reach(table, ticks, pairs)
+        _require_within_reach(ticks, given)
     is_suggestive = cells and units[0] in ("s", "h") and not numbers.unix_ticks
     return Windows(ticks, True, units[0] if is_suggestive else None)
-
-
-def _texts(table: Table) -> list[list[str]]:
-    opens, closes = table.texts("open"), table.texts("close")
-    if "window" in table.columns:
-        pairs = [pair for _, pair in table.each("window", split_window, table.texts("window"))]
-        opens, closes = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-    return table.numeric(opens, closes)
 
 
 def _ends(opening: str, closing: str) -> tuple[End, End]:
@@ -116,7 +140,7 @@ def _end(text: str) -> End:
 
 def _units(table: Table, numbers: Numbers, has_clock: bool, setting: Setting) -> list[str] | None:
     """What a bare opening and a bare closing are in. None if the table has no units at all."""
-    stated, headed = table.options.times, window_units(table)
+    stated, headed = table.options.times, header_units(table)
     if not numbers.cells:
         is_on_clock = has_clock or setting.has_units or stated not in (None, "numbers")
         if stated and has_clock:
@@ -177,11 +201,11 @@ def _number_in_seconds(text: str, unit: str, numbers: Numbers) -> int:
     return round(value * SECONDS["days" if unit == "clock" else unit])
 
 
-def _stacked(table: Table, rows: list[Row], pairs: list[tuple[End, End]]) -> Ticks:
+def _stacked(table: Table, rows: list[Row], given: _Cells) -> Ticks:
     values, decimals = stacked(rows, finest(rows))
     # No opening is no constraint, even where the day starts before time zero.
-    earliest = min(0, values[table.depot, 0])
-    for index, (line, pair) in enumerate(zip(table.lines, pairs, strict=True)):
+    earliest = min(0, values[given.depot, 0])
+    for index, (line, pair) in enumerate(zip(given.lines, given.pairs, strict=True)):
         if pair[0] is None:
             values[index, 0] = min(values[index, 0], earliest)
         if pair == ("-1", "-1") and table.options.times is None:
@@ -192,10 +216,12 @@ def _stacked(table: Table, rows: list[Row], pairs: list[tuple[End, End]]) -> Tic
     return Ticks(values, decimals)
 
 
-def _require_within_reach(table: Table, windows: Ticks, pairs: list[tuple[End, End]]) -> None:
+def _require_within_reach(windows: Ticks, given: _Cells) -> None:
     """A window that is over before the day starts may be meant for later."""
-    departure, back = windows.values[table.depot].tolist()
-    for line, (first, last), pair in zip(table.lines, windows.values.tolist(), pairs, strict=True):
+    departure, back = windows.values[given.depot].tolist()
+    for line, (first, last), pair in zip(
+        given.lines, windows.values.tolist(), given.pairs, strict=True
+    ):
         closing = pair[1]
         if not isinstance(closing, Moment):
             continue
