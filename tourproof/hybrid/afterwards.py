@@ -96,7 +96,7 @@ def explanation_of(run: Run) -> Explanation:
     instance, conflicts, search = run.instance, run.conflicts, METHODS["search"]
     assert conflicts is not None
     import_methods([METHODS["auto"]], Objective.MAKESPAN)
-    import_methods([search], Objective.PRIZE)
+    import_methods([search, METHODS["cpsat"] if instance.rules else None], Objective.PRIZE)
     if not conflicts.stops:
         unused = Incumbent(instance, run.objective)
         run_phase(
@@ -108,6 +108,10 @@ def explanation_of(run: Run) -> Explanation:
         run_phase(
             run, lambda _: conflicts.shrink(), min(_CONFLICT_SECONDS, run.budget.seconds_left / 2)
         )
+    if instance.rules:
+        run_phase(
+            run, lambda _: conflicts.blame(), min(_CONFLICT_SECONDS, run.budget.seconds_left / 2)
+        )
     counted = counting_stops(instance)
     most = Incumbent(counted, Objective.PRIZE)
     fallback = replace(run, instance=counted, objective=Objective.PRIZE, incumbent=most)
@@ -115,4 +119,7 @@ def explanation_of(run: Run) -> Explanation:
     run_phase(fallback, lambda phase: phase.steps(search, iterations=steps), _FALLBACK_SECONDS)
     route = list(most.standing.route or ())
     left_out = sorted(set(range(1, instance.size)).difference(route))
-    return Explanation(list(conflicts.stops), conflicts.is_minimal, route, left_out)
+    rules = [rule.value for rule in conflicts.rules]
+    return Explanation(
+        list(conflicts.stops), conflicts.is_minimal, route, left_out, rules, conflicts.cycle
+    )

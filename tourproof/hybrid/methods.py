@@ -113,7 +113,7 @@ _WITH_FLEET = frozenset({Feature.FORBIDDEN_ARCS, Feature.FLEET})
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", Kind.AUTO, _RUIN_RECREATE, proves=True, features=_WITH_FLEET),
+        Method("auto", Kind.AUTO, _RUIN_RECREATE, proves=True, features=frozenset(Feature)),
         Method("search", Kind.HEURISTIC, _RUIN_RECREATE, features=_WITH_FLEET),
         Method("ruin-recreate", Kind.HEURISTIC, _RUIN_RECREATE, features=_WITH_FLEET),
         Method("gvns", Kind.HEURISTIC, _at("heuristics.gvns", TRAVEL, MAKESPAN)),
@@ -126,7 +126,7 @@ METHODS = {
             Kind.MODEL,
             _at("models.cpsat", *Objective),
             proves=True,
-            features=_WITH_FLEET,
+            features=frozenset(Feature),
             uses_ortools=True,
         ),
         Method("routing", Kind.MODEL, _ROUTING, features=_WITH_FLEET, uses_ortools=True),

@@ -5,6 +5,7 @@ from typing import Any
 
 from tourproof.core.clock import now
 from tourproof.core.incumbent import Steps
+from tourproof.hybrid.day_portfolio import day_lane
 from tourproof.hybrid.lanes import until
 from tourproof.hybrid.methods import Kind, Method
 from tourproof.hybrid.portfolio import auto_lane
@@ -22,7 +23,8 @@ def lanes_for(run: Run, method: Method, feeder: Method | None, settings: Any) ->
         iter(()) if feeder is None else run.steps(feeder, lane, settings)
         for lane in range(run.budget.workers)
     ]
-    return [auto_lane(run, lane, search) for lane, search in enumerate(searches)]
+    plan = day_lane if run.instance.rules else auto_lane
+    return [plan(run, lane, search) for lane, search in enumerate(searches)]
 
 
 def _warm_started(

@@ -9,6 +9,8 @@ from tourproof.hybrid.explaining import Explanation
 from tourproof.hybrid.run import Run
 from tourproof.instances.arguments import Label
 from tourproof.instances.objective import Objective
+from tourproof.validate.checking import check
+from tourproof.validate.report import Break
 from tourproof.validate.solutions import SOLUTION_FORMAT_VERSION
 
 GIVING_UP = {
@@ -124,6 +126,7 @@ class Result:
         gave_up: Each prover that ended early without a proof, with its reason: "memory",
             "overflow" or "stalled". The run may have gone on without it.
         certificate: The certificate, if one was asked for.
+        breaks: Where the instance has a break, when each route takes it.
     """
 
     status: str
@@ -152,6 +155,7 @@ class Result:
     confirmation: Confirmation | None = None
     gave_up: dict[str, str] = field(default_factory=dict)
     certificate: Certificate | None = None
+    breaks: list[Break | None] = field(default_factory=list)
 
     @property
     def gap(self) -> float | None:
@@ -228,6 +232,8 @@ def result_of(run: Run, method: str, started: float, reason: str | None) -> Resu
             (max(0.0, when - started), units(value), units(bound)) for when, value, bound in history
         ],
     )
+    if routes and instance.rules.break_ is not None:
+        result = replace(result, breaks=check(instance, routes, objective=run.objective).breaks)
     if run.objective is not Objective.PRIZE:
         return result
     from tourproof.models.simple_bounds import unreachable_stops

@@ -29,6 +29,7 @@ from tourproof.instances.ticks import Number
 from tourproof.instances.variants import least_route
 from tourproof.validate.checking import Routes, check
 from tourproof.validate.claims import Claim
+from tourproof.validate.replay import value_and_cost
 from tourproof.validate.solutions import Solution, read_solution
 
 Progress = Callable[[Decimal | None, Decimal | None], None]
@@ -199,7 +200,8 @@ class Solve:
                 if run_lanes(lanes_for(run, method, self._feeder, self._settings), run.budget):
                     raise KeyboardInterrupt
             is_searching = (self._feeder or method).modules is METHODS["search"].modules
-            if objective is Objective.PRIZE and incumbent.standing.closed and is_searching:
+            is_proved = incumbent.standing.closed and incumbent.value is not None
+            if objective is Objective.PRIZE and is_proved and is_searching:
                 polish(run)
             if certify:
                 certifying.seek_evidence(run)
@@ -228,13 +230,13 @@ class Solve:
     def _prepare(self, run: Run) -> None:
         from tourproof.models import simple_bounds
 
+        run.conflicts = Conflicts(self._instance, self._seed, run.budget.memory, self._objective)
         if self._objective is Objective.PRIZE:
             if (route := least_route(self._instance)) is None:
                 run.incumbent.prove(INFEASIBLE, "shortest paths", simple_bounds.evidence)
                 return
-            run.incumbent.offer([route], "start")
-        else:
-            run.conflicts = Conflicts(self._instance, self._seed, run.budget.memory)
+            if value_and_cost(self._instance, self._objective, [route]):
+                run.incumbent.offer([route], "start")
         may_label = METHODS["labelling"].supports(self._instance, self._objective)
         if self._method.kind is Kind.AUTO and may_label and run.budget.seconds_left:
             from tourproof.models.labelling.direct import try_directly
@@ -245,8 +247,7 @@ class Solve:
         if self._instance.size == 1:
             run.incumbent.offer([[]], "start")
         if self._method.proves or self._objective is Objective.PRIZE or self._instance.size == 1:
-            bound = simple_bounds.simple_bound(self._instance, self._objective)
-            run.incumbent.prove(bound, simple_bounds.NAME, simple_bounds.evidence)
+            simple_bounds.prove(self._instance, self._objective, run.incumbent)
 
 
 def _checked_start(

@@ -72,6 +72,9 @@ def read(
     matrix_unit: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    max_duration: Number | None = None,
+    finish_in_window: bool = False,
+    break_: Any = None,
     index: int | None = None,
 ) -> Instance:
     """Read an instance.
@@ -96,6 +99,9 @@ def read(
         matrix_unit: "s", "min" or "h". By default minutes, unless the matrix says otherwise.
         encoding: Such as "cp1251". By default the content decides.
         decimal: "point" or "comma": the mark before decimals, where 2.400 could be thousands.
+        max_duration: The longest time from a route's departure to its end, such as "8:30".
+        finish_in_window: Each service must also end within its window.
+        break_: When a break may start, and how long it takes, such as "12:00-14:00/30".
         index: For a `.pkl` or `.npz` file of many instances: which one, from 0. So is "FILE#K".
     """
     if format is not None and format not in FORMATS:
@@ -141,8 +147,10 @@ def read(
             is_unlisted = end is not None and str(end) not in map(str, kept)
             instance = with_stops(instance, [*kept, *([str(end)] if is_unlisted else [])])
         if end is not None:
-            return ending_at(instance, end)
-        return open_ended(instance) if open else instance
+            instance = ending_at(instance, end)
+        return (open_ended(instance) if open else instance).with_rules(
+            max_duration=max_duration, finish_in_window=finish_in_window, break_=break_
+        )
     except InputError as error:
         raise InputError(error.cause, error.path or path, error.line) from None
 
