@@ -188,6 +188,14 @@ def test_agrees_with_labelling_alone_when_the_two_pool_their_arcs():
         assert_proves(incumbent, optimum, seed)
 
 
+def test_a_core_that_joins_a_failed_tree_gives_the_same_reason():
+    instance = loose_day(1, 30, 30)
+    failed = run_alone(METHOD, instance, "travel", memory=1000)
+    failed.reasons_to_give_up = {}
+    list(METHODS[METHOD].start(instance, Objective.TRAVEL, Budget(), 0, failed))
+    assert failed.reasons_to_give_up == {METHOD: "memory"}
+
+
 def test_gives_up_with_a_reason_when_memory_is_short():
     limited = run_alone(METHOD, loose_day(1, 30, 30), "travel", memory=1000)
     assert (limited.reasons_to_give_up, limited.standing.closed) == ({METHOD: "memory"}, False)

@@ -5,7 +5,9 @@ cheaper of its two directions that is not late. Each stop has a multiplier, whic
 and which it pays back twice, so a tour costs the same as before.
 """
 
-from typing import NamedTuple
+from collections.abc import Generator
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +55,7 @@ def run(instance: Instance, objective: Objective, incumbent: Incumbent) -> Steps
     dearest = max(1, int(real_costs.max()))
     unit, scale = dearest // _RESOLUTION + 1, max(1, _RESOLUTION // dearest)
     edges = np.empty((size, size), np.int32)
-    yield from _fill_edges(network, unit, scale, edges)
+    lean = yield from _fill_edges(network, unit, scale, edges)
     # The ascent leaves the last multiplier alone, like the depot's.
     ascent = Ascent(np.zeros(size + 1, np.int64), -_RESOLUTION, _RESOLUTION)
     pace, bests = Pace(), list[int]()
@@ -74,14 +76,22 @@ def run(instance: Instance, objective: Objective, incumbent: Incumbent) -> Steps
         )
         degrees = np.bincount(np.concatenate(ends), minlength=size + 1)
         value = int(edges[ends].sum(dtype=np.int64) + (2 - degrees[:size]) @ ascent.trial[:size])
-        incumbent.prove(bound_from_travel(instance, objective, -(-value // scale) * unit), NAME)
+        bound = bound_from_travel(instance, objective, -(-value // scale) * unit)
+        incumbent.prove(bound, NAME, partial(_proof, scale, unit, lean, multipliers))
         bests.append(max([value, *bests[-1:]]))
         if len(bests) > _PATIENCE and bests[-1] - bests[-_PATIENCE] <= _WORTHWHILE * bests[-1]:
             return
         ascent.observe(value, degrees - 1, bests[-1] + abs(bests[-1]) // 16)
 
 
-def _fill_edges(network: Network, unit: int, scale: int, edges: NDArray[np.int32]) -> Steps:
+def _proof(scale: int, unit: int, lean: IntArray, multipliers: NDArray[np.int32]) -> dict[str, Any]:
+    leans, tolls = ([unit * it for it in column.tolist()] for column in (lean, multipliers))
+    return {"kind": "one-tree", "scale": scale, "leans": leans, "tolls": tolls}
+
+
+def _fill_edges(
+    network: Network, unit: int, scale: int, edges: NDArray[np.int32]
+) -> Generator[None, None, IntArray]:
     """A potential, added on leaving and taken off on entering, evens out the two directions."""
     times, costs, opens, closes = network
     lean = (costs.mean(axis=0) - costs.mean(axis=1)) / 2 / unit * scale
@@ -95,6 +105,7 @@ def _fill_edges(network: Network, unit: int, scale: int, edges: NDArray[np.int32
     for rows in blocks:
         edges[rows] = np.minimum(edges[rows], edges[:, rows].T)
         yield
+    return potential
 
 
 @kernel

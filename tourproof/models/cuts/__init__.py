@@ -13,7 +13,9 @@ from tourproof.core.settings import NoSettings as Settings
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.models import one_tree
-from tourproof.models.cuts.ledger import NAME, Ledger
+from tourproof.models.cuts.accounts import Account
+from tourproof.models.cuts.certificate import without_tree
+from tourproof.models.cuts.ledger import NAME, Ledger, Task
 from tourproof.models.cuts.marks import BYTES_PER_ARC
 from tourproof.models.cuts.problem import problem_of
 from tourproof.models.cuts.programme import Programme
@@ -21,7 +23,6 @@ from tourproof.models.cuts.tree import Branch, Tree
 from tourproof.models.cuts.worker import Worker
 from tourproof.models.giving_up import GiveUpError, giving_up
 from tourproof.models.memory_pool import MemoryPool
-from tourproof.validate.replay import value_and_cost
 
 __all__ = ["Settings", "run"]
 
@@ -53,7 +54,7 @@ def _work(
 ) -> Steps:
     worker = None
     with incumbent.shared(MemoryPool).share(budget.memory) as resize:
-        while not (incumbent.standing.closed or tree.has_failed):
+        while not incumbent.standing.closed:
             # Each core holds room for the whole tree, since it may be the last one left.
             if resize(needed := tree.footprint) < needed:
                 raise GiveUpError("memory")
@@ -86,12 +87,14 @@ def _plant(
     else:
         # Too few positions for the inequalities on edges, and at most two tours.
         for route in permutations(range(1, instance.size)):
-            if value_and_cost(instance, objective, [route]) is not None:
-                incumbent.offer([route], NAME)
+            Task(instance, objective, incumbent).offer(route)
     if problem is None:
-        incumbent.prove(INFEASIBLE if incumbent.value is None else incumbent.value, NAME)
+        cutoff = incumbent.value
+        incumbent.prove(INFEASIBLE if cutoff is None else cutoff, NAME, without_tree)
         return
     has_few_copies = problem.graph.copies <= _FEW_COPIES * problem.graph.size
     root = Branch(Programme(problem, incumbent.standing.route), is_exact=has_few_copies)
+    if incumbent.wants_evidence:
+        tree.account = root.account = Account()
     tree.footprint = BYTES_PER_ARC * len(problem.graph.arcs.tail)
     tree.replace(None, [root])

@@ -17,12 +17,12 @@ from tourproof.instances.ticks import IntArray
 from tourproof.models.cuts.coefficients import reduce_costs
 from tourproof.models.cuts.problem import Problem
 from tourproof.models.cuts.records import Floats
-from tourproof.models.cuts.rows import Row, terms_of
+from tourproof.models.cuts.rows import Row, must_enter, terms_of
 
 # No tour's reduced costs add up to more, so that a few such sums fit in int64.
-_LARGEST_SUM = 1 << 60
+_LARGEST_SUM = 1 << 58
 _UNREACHED = 1 << 62
-_FINEST_SCALE = 40
+_MOST_DIGITS = 12
 
 
 class Multipliers(NamedTuple):
@@ -64,7 +64,8 @@ def in_integers(
     weights = np.clip(np.nan_to_num(weights), 0, 2.0**45 / np.maximum(reach * len(rows), 1))
     per_arc = 2 * abs(potentials).max() + (weights * reach).sum() + 1
     largest = problem.ceiling + problem.graph.size * per_arc
-    scale = 1 << int(min(np.log2(_LARGEST_SUM / largest), _FINEST_SCALE))
+    # A power of ten, so that a certificate can drop the last digits.
+    scale = 10 ** int(min(np.log10(_LARGEST_SUM / largest), _MOST_DIGITS))
     whole = np.rint(weights * scale).astype(np.int64)
     active = np.flatnonzero(whole)
     return Multipliers(
@@ -73,6 +74,20 @@ def in_integers(
         [rows[index] for index in active.tolist()],
         whole[active],
     )
+
+
+def in_plain_form(multipliers: Multipliers) -> Multipliers:
+    """Each reach cut counts the entries into its region, whatever the LP counted in their place."""
+    rows = multipliers.rows
+    plain = [row if row.region is None or row.is_timed else must_enter(row.region) for row in rows]
+    return multipliers._replace(rows=plain)
+
+
+def of_regions(multipliers: Multipliers) -> Multipliers:
+    """Only rows about a region say something about the rest of a tour."""
+    kept = [index for index, row in enumerate(multipliers.rows) if row.region is not None]
+    rows = [multipliers.rows[index] for index in kept]
+    return in_plain_form(multipliers._replace(rows=rows, weights=multipliers.weights[kept]))
 
 
 def bound_of(problem: Problem, alive: NDArray[np.bool_], multipliers: Multipliers) -> Bound | None:
@@ -95,6 +110,14 @@ def bound_of(problem: Problem, alive: NDArray[np.bool_], multipliers: Multiplier
         finish -= weight * row.finish
     total += min(0, departure * problem.last_departure) + min(0, finish * problem.horizon)
     return Bound(scale, total, reduced, least)
+
+
+def survivors(
+    problem: Problem, alive: NDArray[np.bool_], bound: Bound, limit: int
+) -> NDArray[np.bool_]:
+    """The arcs that a tour within the limit may still use."""
+    graph = problem.graph
+    return alive & (bound.reduced <= bound.fatal_above(limit)[graph.nodes.stop][graph.arcs.head])
 
 
 def arcs_in(problem: Problem, alive: NDArray[np.bool_], row: Row) -> NDArray[np.bool_]:

@@ -41,6 +41,9 @@ _ENOUGH_CUTS = 80
 # In typical arcs. The first-order method leaves a smaller gap to others rather than creep on.
 _SMALL_GAP = 1.2
 _MOST_ROUNDS = 2000
+# Where evidence is wanted, arcs go between rounds only if they are so many that pricing them takes
+# a while, and if no more than this share stays.
+_MANY_ARCS, _ROUNDS_BETWEEN_REMOVALS, _FEW_STAY = 30_000, 4, 0.2
 
 
 class Cutting:
@@ -53,13 +56,16 @@ class Cutting:
         """Returns the gap that the LP leaves, in typical arcs."""
         ledger, programme, typical = self._ledger, branch.programme, self._ledger.problem.typical
         patience = _IN_BRANCH if branch.depth else _AT_ROOT
-        violation, gaps = patience.first_violation, [np.inf]
-        for _ in range(_MOST_ROUNDS):
+        violation, gaps, account = patience.first_violation, [np.inf], branch.account
+        for rounds in range(1, _MOST_ROUNDS):
             limit = ledger.limit
             if branch.bound > limit:
                 return 0.0
             yield from solver.solve(programme, limit)
-            bound = bound_of(programme.problem, programme.alive, programme.multipliers())
+            multipliers = programme.multipliers()
+            bound = bound_of(programme.problem, programme.alive, multipliers)
+            if account is not None:
+                account.note(programme, multipliers)
             ledger.record(branch, limit + 1 if bound is None else bound.measure)
             if bound is None or branch.bound > limit:
                 return 0.0
@@ -68,7 +74,11 @@ class Cutting:
             # Dropping anything while the simplex method stands still could make it circle.
             may_drop = gap < gaps[-1] - 1e-9 or not solver.is_exact
             idles_above = solver.idles_above if may_drop else np.inf
-            new_columns = programme.price(bound, limit, solver.enters_below, idles_above)
+            is_due = rounds % _ROUNDS_BETWEEN_REMOVALS == 0
+            if account is not None and is_due and programme.alive.sum() > _MANY_ARCS:
+                account.remove_arcs(programme, limit, _FEW_STAY)
+            removing = limit if account is None else None
+            new_columns = programme.price(bound, removing, solver.enters_below, idles_above)
             if solver.is_exact and (new_columns or not programme.is_on_live_arcs):
                 continue
             gaps.append(gap)

@@ -56,7 +56,8 @@ def rounded_route(edges: Edges) -> list[int] | None:
 
 def other_than(edges: Edges, route: list[int]) -> Row:
     """Any tour but this one and its reverse lacks at least two of its edges."""
-    return edges.count_of(np.column_stack([[0, *route], [*route, 0]])).at_most(edges.size - 2)
+    row = edges.count_of(np.column_stack([[0, *route], [*route, 0]]))
+    return row.at_most(edges.size - 2)._replace(cut=("cycle", route))
 
 
 def blossoms(edges: Edges, noise: float, violation: float) -> list[Row]:
@@ -82,7 +83,8 @@ def blossoms(edges: Edges, noise: float, violation: float) -> list[Row]:
         handle = handle if 2 * handle.sum() <= edges.size else ~handle
         inside = arcs_between(handle[edges.position], handle[edges.position])
         row = inside.plus(edges.count_of(edges.ends[teeth]))
-        rows.append(row.at_most(int(handle.sum() + teeth.sum() // 2)))
+        cut = "blossom", np.flatnonzero(handle).tolist(), edges.ends[teeth].tolist()
+        rows.append(row.at_most(int(handle.sum() + teeth.sum() // 2))._replace(cut=cut))
     return rows
 
 

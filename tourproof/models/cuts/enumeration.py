@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tourproof.instances.ticks import IntArray
-from tourproof.models.cuts.bound import Bound, Multipliers, bound_of
+from tourproof.models.cuts.bound import Bound, Multipliers, bound_of, of_regions, survivors
 from tourproof.models.cuts.lookahead import LookaheadGuide, Ranking, shorten_detours
 from tourproof.models.cuts.problem import Problem
 from tourproof.models.cuts.programme import Programme
-from tourproof.models.cuts.rows import must_enter
 from tourproof.models.labelling.exact import exact_pass
 from tourproof.models.labelling.graph import UNREACHED, NgSets, arcs_of, graph_of
-from tourproof.models.labelling.rules import rules_of
+from tourproof.models.labelling.rules import bit_sets, rules_of
+from tourproof.models.memory_pool import MemoryPool
 
 
 class Enumerated(NamedTuple):
@@ -37,16 +37,17 @@ def enumerate_tours(
     limit: int,
     width: int,
     memory: int,
+    pool: MemoryPool,
     backward: bool,
 ) -> Generator[None, None, Enumerated]:
     """From the end of the day only for costs, since a time from the end is no makespan."""
     problem, alive = programme.problem, programme.alive
-    multipliers = _of_regions(programme.multipliers())
+    multipliers = of_regions(programme.multipliers())
     bound = bound_of(problem, alive, multipliers)
     if bound is None or bound.measure > limit:
         return Enumerated(None, limit + 1)
     reduction, period_graph, scale = problem.reduction, problem.graph, multipliers.scale
-    alive = alive & (bound.reduced <= bound.fatal_above(limit)[_stops(problem, 1)])
+    alive = survivors(problem, alive, bound, limit)
     usable = np.zeros_like(reduction.usable)
     usable[_stops(problem, 0)[alive], _stops(problem, 1)[alive]] = True
     arcs = arcs_of(reduction._replace(usable=usable), reduction.costs)
@@ -56,21 +57,13 @@ def enumerate_tours(
     yield
     guide = yield from _guide(problem, alive, multipliers, bound, limit, backward)
     rules = rules_of(reduction, horizon, backward)
-    outcome = yield from exact_pass(graph, rules, guide, width, width, memory)
+    outcome = yield from exact_pass(graph, rules, guide, width, width, memory, pool)
     missed = limit + 1 if outcome.dropped == UNREACHED else -(-outcome.dropped // scale)
     return Enumerated(outcome.path[::-1] if backward and outcome.path else outcome.path, missed)
 
 
 def _stops(problem: Problem, end: int) -> IntArray:
     return problem.graph.nodes.stop[problem.graph.arcs[end]]
-
-
-def _of_regions(multipliers: Multipliers) -> Multipliers:
-    """Only rows about a region say something about the rest of a tour."""
-    kept = [index for index, row in enumerate(multipliers.rows) if row.region is not None]
-    rows = [multipliers.rows[index] for index in kept]
-    plain = [row if row.region is None or row.is_timed else must_enter(row.region) for row in rows]
-    return multipliers._replace(rows=plain, weights=multipliers.weights[kept])
 
 
 def _guide(
@@ -102,9 +95,9 @@ def _guide(
         base += slope * (int(problem.reduction.opens[0]) // problem.time_unit) - potentials
     node_at = np.full((opening.max() + 1, closing.max() + 1, size), -1)
     node_at[opened[heads], pending[heads], stop[heads]] = heads
-    inside = _bit_sets(regions[~is_timed].T)
+    inside = bit_sets(regions[~is_timed].T)
     # With no copy left there is no rest, so any region may be called for.
-    everything = _bit_sets(np.ones((1, np.count_nonzero(~is_timed)), np.bool_))
+    everything = bit_sets(np.ones((1, np.count_nonzero(~is_timed)), np.bool_))
     holding = np.where(node_at[..., None] >= 0, inside[node_at], everything)
     for axis in (0, 1):
         holding = np.flip(np.bitwise_and.accumulate(np.flip(holding, axis), axis), axis)
@@ -140,12 +133,6 @@ def _guide(
         needed=np.zeros(inside.shape[1], np.int64),
         own_way_in=np.zeros(size, np.int64),
     )
-
-
-def _bit_sets(members: NDArray[np.bool_]) -> IntArray:
-    padded = np.zeros((len(members), members.shape[1] // 64 * 64 + 64), np.bool_)
-    padded[:, : members.shape[1]] = members
-    return np.packbits(padded, axis=1, bitorder="little").view("<i8")
 
 
 def _ranked(excess: IntArray, sign: int) -> Ranking:

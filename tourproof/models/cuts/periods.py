@@ -118,7 +118,7 @@ def _nodes(reduction: Reduction, marks: Marks) -> Generator[None, None, Nodes]:
 def period_graph(
     reduction: Reduction, marks: Marks, cost_unit: int, time_unit: int
 ) -> Generator[None, None, PeriodGraph]:
-    """Costs and times are rounded down to their units, which loses no schedule."""
+    """In units. Latest starts round up and all else down, which loses no schedule."""
     nodes = yield from _nodes(reduction, marks)
     parts = []
     count = len(nodes.stop)
@@ -128,7 +128,7 @@ def period_graph(
             reduction, marks, nodes, slice(first, first + step)
         )
         pair = nodes.stop[tail], nodes.stop[head]
-        earliest, latest = earliest // time_unit, latest // time_unit
+        earliest, latest = earliest // time_unit, -(-latest // time_unit)
         # A wait that cannot be avoided counts as part of the arc.
         time = np.maximum(reduction.times[pair] // time_unit, earliest - latest)
         amounts = np.column_stack([np.ones_like(time), time, earliest, latest])

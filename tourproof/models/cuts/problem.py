@@ -1,8 +1,8 @@
 """An objective as a linear function of a tour's arcs, its departure and its return.
 
 Times count from the earliest useful departure. Times and costs are taken in units that keep them
-below 2^28 and 2^36. Where a unit does not divide them they are rounded down, which can only
-lower a bound.
+below 2^28 and 2^36. Where a unit does not divide them, latest times are rounded up and all else
+down, which can only lower a bound.
 """
 
 from collections.abc import Generator
@@ -37,6 +37,8 @@ class Problem:
     unit: int
     offset: int
     """A tour's value in ticks is at least `offset` plus `unit` times its measure."""
+    origin: int
+    """The instance's time from which these times count."""
     time_unit: int
     rounds_costs: bool
     horizon: int
@@ -79,7 +81,7 @@ def problem_of(
         # One absurd cost would otherwise set the unit of all.
         reduction.usable[:] &= reduction.costs < cutoff
     yield
-    time_unit, is_rounded = _unit_of(
+    time_unit, _ = _unit_of(
         np.concatenate([reduction.times[reduction.usable], network.opens, network.closes]),
         _LARGEST_TIME,
     )
@@ -87,10 +89,7 @@ def problem_of(
     marks = yield from choose_marks(network, reduction, memory)
     graph = yield from period_graph(reduction, marks, cost_unit, time_unit)
     clusters = yield from clusters_of(network.costs)
-    horizon = int(reduction.closes[-1]) // time_unit
-    if may_leave_late and is_rounded:
-        # Rounding the departure down lengthens the day by less than a unit.
-        offset = 1 - time_unit
+    last_departure, horizon = (-(-reduction.closes[[0, -1]] // time_unit)).tolist()
     unit = cost_unit if is_travel else time_unit
     ceiling = int(graph.arcs.cost.max(initial=0)) * graph.size if is_travel else horizon
     good = (cutoff - offset) / unit if cutoff is not None else _guess(reduction, is_travel) / unit
@@ -103,10 +102,11 @@ def problem_of(
         finish_weight=int(not is_travel),
         unit=unit,
         offset=offset,
+        origin=from_time_zero(instance, Objective.MAKESPAN).value_offset,
         time_unit=time_unit,
         rounds_costs=is_travel and rounds_costs,
         horizon=horizon,
-        last_departure=int(reduction.closes[0]) // time_unit,
+        last_departure=last_departure,
         ceiling=ceiling,
         typical=max(good, 1.0) / graph.size,
     )

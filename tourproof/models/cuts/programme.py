@@ -27,6 +27,7 @@ _FIRST_NEIGHBOURS = 3
 _COLUMNS_PER_NODE = 5
 _IDLE_ROUNDS = 2
 _PERMANENT = -(1 << 30)
+_NEVER_FATAL = 1 << 62
 
 
 class Matrix(NamedTuple):
@@ -147,8 +148,8 @@ class Programme:
         weights = dual[self.equations :] * self._scales(self.rows)
         return in_integers(self.problem, potentials, self.rows, weights)
 
-    def price(self, bound: Bound, limit: int, below: float, idle_above: float) -> int:
-        """Remove arcs that no improving tour uses, and exchange columns. Returns how many came.
+    def price(self, bound: Bound, limit: int | None, below: float, idle_above: float) -> int:
+        """Exchange columns, and remove the arcs that a limit rules out. Returns how many came.
 
         Reduced costs `below` and `idle_above` are in typical arcs.
         """
@@ -158,7 +159,8 @@ class Programme:
         is_column = np.zeros(len(self.alive), np.bool_)
         is_column[self.columns] = True
         picks, self.alive = np.full((graph.copies, 2), -1, np.int32), self.alive.copy()
-        limits = bound.fatal_above(limit)[graph.nodes.stop], attractive.astype(np.int64)
+        fatal = np.full(graph.size, _NEVER_FATAL) if limit is None else bound.fatal_above(limit)
+        limits = fatal[graph.nodes.stop], attractive.astype(np.int64)
         screen_arcs(graph.arcs.head, self.alive, is_column, bound.reduced, *limits, picks)
         excess = bound.reduced[self.columns] / parts - visits[graph.arcs.head[self.columns]]
         if len(excess) > (most := _COLUMNS_PER_NODE * graph.copies) and idle_above < np.inf:

@@ -5,7 +5,7 @@ nodes to another, so its coefficient is known for every arc, in the LP or not.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +31,8 @@ class Row(NamedTuple):
     finish: int = 0
     region: NodeSet | None = None
     """The set, if the row says that a tour enters it, or how long it may stay there."""
+    cut: tuple[Any, ...] = ()
+    """What a certificate says of a cut on edges."""
 
     @property
     def is_timed(self) -> bool:

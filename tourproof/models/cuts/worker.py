@@ -32,8 +32,8 @@ _FIRST_DEPTHS, _FIRST_EFFORT = 2, 3
 _FIRST_PASS_WORK, _WIDENING = 1_000_000, 6
 # Passes go on if this many more would close the gap. One costs as much as so many levels.
 _PASSES_TO_CLOSE, _LEVELS_PER_PASS, _NEGLIGIBLE = 3.0, 2.0, 50
-# For each label of a layer's width: the layers, and each stop's part of the trail.
-_BYTES_PER_LABEL, _BYTES_PER_STOP = 700, 13
+# Removing arcs is worth a step of the certificate if no more than this share stays.
+_MOST_THAT_STAY = 0.6
 
 
 class Worker:
@@ -51,6 +51,8 @@ class Worker:
         """What is left of the branch."""
         solver = self._simplex if branch.is_exact else PrimalDual()
         gap = yield from self._cutting.raise_bound(branch, solver)
+        if branch.bound <= self._ledger.limit and branch.account is not None:
+            branch.account.remove_arcs(branch.programme, self._ledger.limit, _MOST_THAT_STAY)
         if branch.bound <= self._ledger.limit and self._tree.branching is None:
             self._forget_dead_arcs(branch.programme)
             self._tree.branching = Branching(branch.programme.problem)
@@ -65,8 +67,7 @@ class Worker:
         if branch.bound > self._ledger.limit:
             return []
         if choice is not None:
-            parts = [branch.programme.branch(row) for row in choice.halves]
-            return [replace(branch, programme=it, depth=branch.depth + 1) for it in parts]
+            return branch.split(choice.halves)
         if solver.is_exact:
             raise GiveUpError("stalled")
         return [replace(branch, is_exact=True)]
@@ -87,10 +88,12 @@ class Worker:
 
     def _forget_dead_arcs(self, root: Programme) -> None:
         """Tell the other provers which arcs are left, learn theirs, and shrink the graph."""
-        graph, alive = root.problem.graph, np.flatnonzero(root.alive)
-        ends = (graph.nodes.stop[end[alive]] for end in (graph.arcs.tail, graph.arcs.head))
-        root.alive = root.alive.copy()
-        root.alive[alive] = self._ledger.incumbent.shared(SharedArcs).exchange(graph.size, *ends)
+        graph, incumbent = root.problem.graph, self._ledger.incumbent
+        # A certificate holds one prover's argument, which must not lean on another's.
+        if not incumbent.wants_evidence:
+            alive, root.alive = np.flatnonzero(root.alive), root.alive.copy()
+            ends = (graph.nodes.stop[end[alive]] for end in (graph.arcs.tail, graph.arcs.head))
+            root.alive[alive] = incumbent.shared(SharedArcs).exchange(graph.size, *ends)
         kept = root.alive.copy()
         kept[root.columns] = True
         arcs = Arcs._make(column[kept] for column in graph.arcs)
@@ -107,6 +110,8 @@ class _Passes:
         self._width = max(_FIRST_PASS_WORK // problem.graph.size**2, 1)
         self._directions = [False, True] if problem.cost_weight else [False]
         self.are_possible = can_enumerate(problem) and not (branch.is_exact and branch.depth)
+        if self.are_possible and branch.account is not None and branch.bound <= ledger.limit:
+            branch.account.note_guide(branch.programme)
 
     def widen_while_gaining(self, enough: float) -> Steps:
         """While the last pass gained that many typical arcs, or a few more would close the gap."""
@@ -114,23 +119,22 @@ class _Passes:
         while self.are_possible and self._branch.bound <= ledger.limit:
             if self._gain < max(min(enough, self._gap / _PASSES_TO_CLOSE), self._gap / _NEGLIGIBLE):
                 return
-            with ledger.incumbent.shared(MemoryPool).share(self._memory) as resize:
-                memory = resize(self._width * (_BYTES_PER_LABEL + _BYTES_PER_STOP * size))
-                if self._width > widest(size, memory):
-                    return
-                reached = yield from self._one_pass(memory)
+            if self._width > widest(size, self._memory):
+                return
+            reached = yield from self._one_pass()
             gap = (ledger.limit + 1 - reached) / ledger.problem.typical
             self._gap, self._gain, self._width = gap, self._gap - gap, _WIDENING * self._width
 
-    def _one_pass(self, memory: int) -> Generator[None, None, int]:
+    def _one_pass(self) -> Generator[None, None, int]:
         ledger, branch, reached = self._ledger, self._branch, {}
+        pool = ledger.incumbent.shared(MemoryPool)
         for backward in self._directions:
             route, reached[backward] = yield from enumerate_tours(
-                branch.programme, ledger.limit, self._width, memory, backward
+                branch.programme, ledger.limit, self._width, self._memory, pool, backward
             )
             if route is not None:
                 ledger.incumbent.offer([route], NAME)
-            ledger.record(branch, reached[backward])
+            ledger.record(branch, reached[backward], backward)
             if branch.bound > ledger.limit:
                 break
         self._directions = [max(reached, key=reached.__getitem__)]
