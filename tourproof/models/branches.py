@@ -28,13 +28,17 @@ class OpenBranches(Generic[Branch]):
     def __init__(self) -> None:
         self.unplanted = threading.Lock()
         """Taken, and kept, by the worker that builds the root."""
-        self.has_failed = False
+        self._failure: Exception | None = None
         self.footprint = 0
         self._idle: set[int] = set()
         self._waiting: list[tuple[int, int, Branch]] = []
         self._taken: list[Branch] = []
         self._order = itertools.count()
         self._lock = threading.Lock()
+
+    @property
+    def has_failed(self) -> bool:
+        return self._failure is not None
 
     @property
     def leaves_idle(self) -> bool:
@@ -49,12 +53,17 @@ class OpenBranches(Generic[Branch]):
         except GeneratorExit:
             put_back()
             raise
-        except Exception:
-            self.has_failed = True
+        except Exception as error:
+            self._failure = error
             raise
 
     def take(self) -> Branch | None:
-        """The branch with the lowest bound. It counts as open until it is replaced."""
+        """The branch with the lowest bound. It counts as open until it is replaced.
+
+        Once a core has failed, the others end for the same reason.
+        """
+        if self._failure is not None:
+            raise self._failure
         with self._lock:
             if not self._waiting:
                 self._idle.add(threading.get_ident())

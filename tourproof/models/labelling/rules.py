@@ -34,14 +34,19 @@ def rules_of(reduction: Reduction, horizon: int, backward: bool) -> Rules:
         closes = reduction.closes - start
     deadline = np.where(follows | np.eye(size, dtype=np.bool_), UNREACHED, closes - shortest)
     urgent = np.argsort(deadline, axis=1)
-    padded = np.zeros((size, -(-size // 64) * 64), np.bool_)
-    padded[:, :size] = follows
     return Rules(
-        predecessors=np.packbits(padded, axis=1, bitorder="little").view("<i8"),
+        predecessors=bit_sets(follows),
         urgent=np.ascontiguousarray(urgent, np.int32),
         deadline=np.ascontiguousarray(np.take_along_axis(deadline, urgent, axis=1)),
         keys=no_rules(size).keys,
     )
+
+
+def bit_sets(members: NDArray[np.bool_]) -> IntArray:
+    """Each row as a set."""
+    padded = np.zeros((len(members), -(-members.shape[1] // 64) * 64), np.bool_)
+    padded[:, : members.shape[1]] = members
+    return np.packbits(padded, axis=1, bitorder="little").view("<i8")
 
 
 def no_rules(size: int) -> Rules:

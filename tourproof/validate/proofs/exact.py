@@ -48,7 +48,7 @@ def exact_pass(
     """
     size = len(day.opens)
     guard.allow(40 * size**2)
-    rules, bits = _rules_of(day, graph.backward, waits), _bit_sets(np.eye(size, dtype=np.bool_))
+    rules, bits = _rules_of(day, graph.backward, waits), bit_sets(np.eye(size, dtype=np.bool_))
     # Sorting by a digest brings equal sets together. A collision only parts them, and costs time.
     keys = np.random.default_rng(0).integers(1 << 62, size=size)
     sets, digests, first = bits[[graph.source]], keys[[graph.source]], np.arange(2)
@@ -87,15 +87,16 @@ def _rules_of(day: Day, backward: bool, waits: Waits | None) -> _Rules:
     is_due = day.serves_all & ~follows & ~np.eye(len(closes), dtype=np.bool_)
     deadlines = np.ascontiguousarray(np.where(is_due, closes - shortest, FAR))
     urgent = np.argsort(deadlines, axis=1)
-    predecessors = _bit_sets(follows & day.serves_all)
+    predecessors = bit_sets(follows & day.serves_all)
     if waits is None or backward:
         waits = Waits(np.zeros_like(closes), np.zeros_like(closes))
     return _Rules(predecessors, urgent, np.sort(deadlines), waits, int(waits.prices.max()))
 
 
-def _bit_sets(members: NDArray[np.bool_]) -> IntArray:
-    padded = np.zeros((len(members), len(members) // 64 * 64 + 64), np.bool_)
-    padded[:, : len(members)] = members
+def bit_sets(members: NDArray[np.bool_]) -> IntArray:
+    """Each row as a set."""
+    padded = np.zeros((len(members), members.shape[1] // 64 * 64 + 64), np.bool_)
+    padded[:, : members.shape[1]] = members
     return np.packbits(padded, axis=1, bitorder="little").view("<i8")
 
 

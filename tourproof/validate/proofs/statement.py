@@ -17,6 +17,8 @@ KINDS = {
     "conflict": ("labelling", "check_conflict"),
     "labelling": ("labelling", "check_labelling"),
     "departures": ("departures", "check_departures"),
+    "cuts": ("cuts", "check_cuts"),
+    "one-tree": ("cut_one_tree", "check_one_tree"),
 }
 
 
