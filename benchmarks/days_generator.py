@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import tourproof as tp
 from tourproof.instances.ticks import IntArray
 
 HOUR = 3600
@@ -26,6 +27,15 @@ class Day(NamedTuple):
     windows: list[list[Window]]
     after: list[list[int]]
     has_break: bool
+
+    def instance(self) -> tp.Instance:
+        return tp.Instance(
+            self.travel,
+            [self.windows[0][0], *self.windows[1:]],
+            service=self.service,
+            after=self.after,
+            break_=BREAK if self.has_break else None,
+        )
 
     def as_vroom(self) -> dict[str, Any]:
         assert not any(self.after)
