@@ -27,12 +27,23 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call. Having no Python wrapper, it compiles faster."""
-    return cast(Function, _jit(function, no_cpython_wrapper=True))
+    return cast(Function, _once_for_all_constants(_jit(function, no_cpython_wrapper=True)))
 
 
 def inlined(function: Function) -> Function:
     """A subroutine for a hot loop, where a call would copy whole tuples of arrays."""
-    return cast(Function, _jit(function, no_cpython_wrapper=True, forceinline=True))
+    dispatcher = _jit(function, no_cpython_wrapper=True, forceinline=True)
+    return cast(Function, _once_for_all_constants(dispatcher))
+
+
+def _once_for_all_constants(dispatcher: Any) -> Any:
+    """numba would compile a function again, with all that it calls, for each constant argument."""
+    with suppress(AttributeError):
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, kws: template(
+            tuple(map(numba.types.unliteral, args)), kws
+        )
+    return dispatcher
 
 
 def _jit(function: Callable[..., Any], **tuning: bool) -> Any:

@@ -38,6 +38,8 @@ class Method:
     uses_ortools: bool = False
     shares_work: bool = False
     """Whether several runs on one incumbent, one to a core, split one proof between them."""
+    module_for_rules: str | None = None
+    """Whose `run` takes over under the rules of the day, with the same settings."""
 
     @property
     def certifies(self) -> bool:
@@ -62,9 +64,10 @@ class Method:
         module = importlib.import_module(self.modules[objective])
         # A name would let a method recognise a benchmark file.
         nameless = instance.replaced(name="")
-        yield from module.run(
-            nameless, objective, budget, seed, incumbent, settings or module.Settings()
-        )
+        settings = settings or module.Settings()
+        if instance.rules and self.module_for_rules:
+            module = importlib.import_module(self.module_for_rules)
+        yield from module.run(nameless, objective, budget, seed, incumbent, settings)
 
     def settings(self, objective: Objective, given: Mapping[str, object]) -> Any:
         """The method's settings record, with values that may be given as text."""
@@ -109,13 +112,20 @@ _ACS = _at("heuristics.acs.tours", TRAVEL, WEIGHTED_WAIT) | _at("heuristics.acs.
 _LABELLING = _at("models.labelling", *Objective)
 _ROUTING = _at("models.routing", TRAVEL, MAKESPAN, DURATION, PRIZE)
 _WITH_FLEET = frozenset({Feature.FORBIDDEN_ARCS, Feature.FLEET})
+_SEARCH = Method(
+    "search",
+    Kind.HEURISTIC,
+    _RUIN_RECREATE,
+    features=frozenset(Feature),
+    module_for_rules="tourproof.heuristics.ruin_recreate.days.runs",
+)
 
 METHODS = {
     method.name: method
     for method in (
         Method("auto", Kind.AUTO, _RUIN_RECREATE, proves=True, features=frozenset(Feature)),
-        Method("search", Kind.HEURISTIC, _RUIN_RECREATE, features=_WITH_FLEET),
-        Method("ruin-recreate", Kind.HEURISTIC, _RUIN_RECREATE, features=_WITH_FLEET),
+        _SEARCH,
+        dataclasses.replace(_SEARCH, name="ruin-recreate"),
         Method("gvns", Kind.HEURISTIC, _at("heuristics.gvns", TRAVEL, MAKESPAN)),
         Method("beam-aco", Kind.HEURISTIC, _at("heuristics.beam_aco", TRAVEL, MAKESPAN)),
         Method("sa-tabu", Kind.HEURISTIC, _at("heuristics.sa_tabu", TRAVEL)),

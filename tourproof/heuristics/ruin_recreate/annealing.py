@@ -2,6 +2,8 @@
 
 from tourproof.core.jit import kernel
 from tourproof.core.network import Network
+from tourproof.heuristics.ruin_recreate.days.steps import begin_day, move_day
+from tourproof.heuristics.ruin_recreate.days.walk import DayWalk
 from tourproof.heuristics.ruin_recreate.fleet_steps import FleetWalk, begin_fleet, move_fleet
 from tourproof.heuristics.ruin_recreate.heat import Heats, cool, draw_allowance
 from tourproof.heuristics.ruin_recreate.tour_steps import (
@@ -25,8 +27,9 @@ def anneal(
     tour: TourWalk | None,
     waits: WaitWalk | None,
     fleet: FleetWalk | None,
+    day: DayWalk | None,
 ) -> None:
-    """Continue one walk for some steps, or begin it at step 0. The other two are None.
+    """Continue one walk for some steps, or begin it at step 0. The others are None.
 
     numba drops a branch whose walk is None, so an objective compiles only its own moves.
     """
@@ -38,6 +41,8 @@ def anneal(
             begin_tour(network, waits.tour)
         if fleet is not None:
             begin_fleet(network, fleet)
+        if day is not None:
+            begin_day(network, day)
     for _ in range(steps):
         heat.step += 1
         warp = 0
@@ -51,6 +56,8 @@ def anneal(
                 warp = move_waits(network, near, waits, anchor, heat.penalty, allowance)
             if fleet is not None:
                 warp = move_fleet(network, near, fleet, anchor, heat.penalty, allowance)
+            if day is not None:
+                warp = move_day(network, near, day, move, anchor, heat.penalty, allowance)
         if tour is not None:
             warp = end_tour_step(network, tour, heat)
         cool(heat, warp > 0)

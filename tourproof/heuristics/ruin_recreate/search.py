@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from tourproof.core.clock import now
 from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.network import Network, frozen, network_of
 from tourproof.heuristics.ruin_recreate.annealing import anneal
+from tourproof.heuristics.ruin_recreate.days.walk import DayWalk
 from tourproof.heuristics.ruin_recreate.fleet_steps import FleetWalk
 from tourproof.heuristics.ruin_recreate.heat import HEAT
 from tourproof.heuristics.ruin_recreate.settings import RunSettings
@@ -24,7 +26,7 @@ from tourproof.instances.objective import Objective
 
 NAME = "ruin-recreate"
 
-Walk = TourWalk | WaitWalk | FleetWalk
+Walk = TourWalk | WaitWalk | FleetWalk | DayWalk
 """What a run changes: the current solution, the record, and scratch space."""
 
 
@@ -63,14 +65,12 @@ class Search(ABC):
 
     def _anneal(self, near: Proximity, walk: Walk, steps: int, cooling: float) -> Steps:
         network = self._network
-        tour = walk if isinstance(walk, TourWalk) else None
-        waits = walk if isinstance(walk, WaitWalk) else None
-        fleet = walk if isinstance(walk, FleetWalk) else None
+        walks: list[Any] = [walk if isinstance(walk, kind) else None for kind in get_args(Walk)]
         self._heat["step"], self._heat["cooling"] = 0, cooling ** (-1 / steps)
         while (left := steps - int(self._heat["step"])) > 0:
             with self._pace as units:
                 count = min(units, left)
-                anneal(network, near, self._heats, self._move_random, count, tour, waits, fleet)
+                anneal(network, near, self._heats, self._move_random, count, *walks)
             self._report()
             yield
         self._end_run()
@@ -81,7 +81,7 @@ def _without_idle_morning(instance: Instance) -> Instance:
 
     Leaving earlier than the first stop needs changes no start of service, so it can open later.
     """
-    if instance.size == 1:
+    if instance.size == 1 or instance.rules:
         return instance
     needed = (instance.opens - instance.times[0])[1:].min()
     longest_day = instance.opens.max() - needed + instance.times.max(axis=1).sum()
