@@ -27,7 +27,8 @@ def test_libraries_are_imported_only_when_needed(tiny, file):
     heavy = {"numba", "ortools", "matplotlib", "networkx", "distributed", "openpyxl"}
     assert not imports_of("--help") & {*heavy, "numpy"}
     assert not imports_of("check", tiny, file("2 1 3")) & heavy
-    assert imports_of("solve", "example:city30") & heavy == {"numba"}
+    tp.solve(tp.read("example:city30"))
+    assert not imports_of("solve", "example:city30") & heavy
 
 
 def test_json_is_alone_on_standard_output_with_the_fixed_keys(tiny):
@@ -126,10 +127,10 @@ run_lanes([lane()], Budget(deadline=0))
 def test_a_solve_loads_only_the_kernels_that_it_calls():
     script = """
 import tourproof as tp
-from tourproof.core.jit import compile_watch
+from tourproof.core.jit import kernels
 
 assert tp.solve(tp.read("example:small10")).status == "optimal"
-print(*(it.__module__ for it in compile_watch.dispatchers if it.signatures))
+print(*(it.name for it in kernels if it.loaded))
 """
     loaded = python("-c", script).stdout
     assert "labelling" in loaded and "ruin_recreate" not in loaded

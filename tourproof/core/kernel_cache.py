@@ -3,109 +3,113 @@
 That cache stamps an entry with the function's own file, and so misses a changed callee. It also
 writes its index before its data, so that after a failed write the next process runs the old code.
 Here an entry is one file, written atomically, that states what it was compiled from.
-
-This needs private names of numba. They are reached only inside `suppress`, so where one is gone the
-kernel is compiled afresh.
 """
 
 import hashlib
-import inspect
 import os
-import pickle
 import re
 import sys
-import uuid
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import llvmlite
-import numba
-
-from tourproof.core import clock
+from tourproof.core.machine_code import toolchain
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # The import rules let a kernel call only into these packages.
 _IMPORT = re.compile(
     r"^from tourproof\.((?:core|heuristics|models)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE
 )
-_folders: dict[Path, str] = {}
+# A process that is suspended in mid-compile must not hold up the others for ever.
+_LONGEST_WAIT_SECONDS = 120
 
 
 class KernelCache:
-    """The entries of one kernel, with the methods that numba's dispatcher calls."""
+    """The entries of one kernel. Any failure to read or write one only costs a compile."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        from numba.core.caching import FunctionCache
+        self._source = _resolved(function.__code__.co_filename)
+        self._name = f"{self._source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
+        self._origin = None
+        # A closure's machine code depends on more than its source. The stamp is taken at import,
+        # since the file may change before the first call.
+        with suppress(OSError, ValueError):
+            if not function.__closure__:
+                place = function.__module__, function.__qualname__, function.__code__.co_firstlineno
+                self._origin = _stamp(self._source), place
 
-        source = Path(inspect.getfile(function)).resolve()
-        if source.parent not in _folders:
-            # numba's choice: NUMBA_CACHE_DIR, or beside the source, or the user's cache folder.
-            _folders[source.parent] = FunctionCache(function).cache_path
-        self.cache_path = _folders[source.parent]
-        self._name = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
-        place = function.__qualname__, function.__code__.co_firstlineno
-        self._origin = _stamp(source), place, numba.__version__, llvmlite.__version__
-        if function.__closure__:
-            raise TypeError("a closure's machine code depends on more than its source")
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def read(self, signature: str) -> bytes | None:
         """None for a miss, which a damaged or outdated entry is too."""
-        with clock.paused(), suppress(Exception):
-            from numba.core.compiler import CompileResult
-            from numba.core.runtime import rtsys
-
-            path, header = self._entry(signature, context)
-            content = path.read_bytes()
-            digest, payload = content[:32], content[32:]
-            if digest == hashlib.sha256(header + payload).digest():
-                stored_signature, parts = pickle.loads(payload)
-                if stored_signature == signature:
-                    # numba would refresh the whole context, a third of a warm start. Compiled code
-                    # needs at most the symbols of numba's runtime, and then it names them.
-                    if b"nrt_" in payload.lower():
-                        rtsys.initialize(context)
-                    return CompileResult._rebuild(context, *parts)
+        name, header = self._entry(signature)
+        for folder in folders_for(self._source):
+            with suppress(OSError):
+                content = (folder / name).read_bytes()
+                if content[:32] == hashlib.sha256(header + content[32:]).digest():
+                    return content[32:]
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with clock.paused(), suppress(Exception):
-            from numba.core.serialize import dumps
+    def write(self, signature: str, content: bytes) -> None:
+        name, header = self._entry(signature)
+        path = writable_folder(self._source) / name
+        partial = path.with_suffix(f".{os.urandom(8).hex()}.tmp")
+        try:
+            partial.write_bytes(hashlib.sha256(header + content).digest() + content)
+            os.replace(partial, path)
+        finally:
+            partial.unlink(missing_ok=True)
 
-            # Such code holds addresses of this process.
-            if not compiled.library.has_dynamic_globals:
-                path, header = self._entry(signature, compiled.target_context)
-                payload = dumps((signature, compiled._reduce()))
-                _replace(path, hashlib.sha256(header + payload).digest() + payload)
+    @contextmanager
+    def turn_to_write(self, signature: str) -> Iterator[None]:
+        """Of the processes that miss one entry, one compiles it, and the rest then load it."""
+        with ExitStack() as held:
+            with suppress(Exception):
+                from filelock import FileLock
 
-    def flush(self) -> None:
-        """Nothing to do: an outdated entry is never loaded, and the next one takes its name."""
+                path = writable_folder(self._source) / self._entry(signature)[0]
+                held.enter_context(FileLock(path.with_suffix(".lock"), _LONGEST_WAIT_SECONDS))
+            yield
 
-    def _entry(self, signature: Any, context: Any) -> tuple[Path, bytes]:
-        """The file for these argument types on this processor, and what its digest must cover."""
-        variant = repr((signature, context.codegen().magic_tuple()))
-        name = f"{self._name}.{hashlib.sha256(variant.encode()).hexdigest()[:16]}.nbc"
-        # A named tuple's fields are compiled to positions, and its type's name does not show them.
-        fields = [getattr(argument, "fields", None) for argument in signature]
-        return Path(self.cache_path, name), repr((self._origin, variant, fields)).encode()
+    def _entry(self, signature: str) -> tuple[Path, bytes]:
+        """The file for these arguments on this processor, and what its digest must cover."""
+        if self._origin is None:
+            raise ValueError("the kernel's source is not known")
+        variant = repr((self._origin[1][0], signature, toolchain()))
+        name = f"{self._name}.{hashlib.sha256(variant.encode()).hexdigest()[:16]}.kernel"
+        return Path(name), repr((self._origin, variant)).encode()
 
 
-def _replace(path: Path, content: bytes) -> None:
-    partial = path.with_suffix(f".{uuid.uuid4().hex[:16]}.tmp")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(content)
-        os.replace(partial, path)
-    finally:
-        partial.unlink(missing_ok=True)
+def folders_for(source: Path) -> Iterator[Path]:
+    """NUMBA_CACHE_DIR alone, or else beside the source and then the user's cache folder."""
+    installation = f"tourproof-{hashlib.sha256(bytes(_PACKAGE)).hexdigest()[:16]}"
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, installation)
+        return
+    yield source.parent / "__pycache__"
+    import platformdirs
+
+    yield Path(platformdirs.user_cache_dir("numba"), installation)
+
+
+def writable_folder(source: Path) -> Path:
+    for folder in folders_for(source):
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    raise PermissionError("no folder can take the kernels; name one in NUMBA_CACHE_DIR")
+
+
+@cache
+def _resolved(file: str) -> Path:
+    return Path(file).resolve()
 
 
 @cache
 def _stamp(source: Path) -> str:
-    """A digest of the file and of all that it imports, directly or not."""
-    reached, waiting = {source}, [source]
+    """A digest of the file and of all that it imports, directly or not, and of numba's options."""
+    reached, waiting = {source, _PACKAGE / "core" / "compiler.py"}, [source]
     while waiting:
         new = _read(waiting.pop())[1] - reached
         reached |= new

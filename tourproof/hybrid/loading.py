@@ -2,20 +2,19 @@
 
 import importlib
 from collections.abc import Iterable
+from contextlib import suppress
 
-import numpy as np
-
+from tourproof.core.machine_code import toolchain
 from tourproof.hybrid.methods import METHODS, Kind, Method
 from tourproof.instances.objective import Objective
 
 
 def import_methods(methods: Iterable[Method | None], objective: Objective) -> None:
-    import numba
-
     import tourproof.models.simple_bounds  # noqa: F401  (every solve uses it)
 
-    # numba imports more at its first sight of an array, which is before the clock is stopped.
-    numba.typeof(np.zeros(1))
+    # This loads LLVM, which would otherwise happen while the clock stands still.
+    with suppress(Exception):
+        toolchain()
     for method in filter(None, methods):
         # `auto` always starts with labelling, and seldom gets to the other provers.
         for it in (method, METHODS["labelling"]) if method.kind is Kind.AUTO else (method,):
