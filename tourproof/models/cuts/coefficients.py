@@ -1,10 +1,9 @@
 """Kernels that find the terms in which an arc counts, by intersecting two bit sets."""
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from tourproof.core.jit import kernel
+from tourproof.core.jit import kernel, trailing_zeros
 from tourproof.instances.ticks import IntArray
 from tourproof.models.cuts.records import Arcs, Floats, Indices, Terms
 

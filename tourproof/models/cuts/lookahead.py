@@ -11,10 +11,9 @@ Seen from the end of the day, the sink is the source, and openings are closings.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from tourproof.core.jit import inlined, kernel
+from tourproof.core.jit import inlined, kernel, trailing_zeros
 from tourproof.instances.ticks import IntArray
 from tourproof.models.labelling.graph import Graph
 from tourproof.models.labelling.layers import Layer, Scratch, keep_promising, propose
