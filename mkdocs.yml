@@ -34,6 +34,7 @@ nav:
   - index.md
   - Using it:
       - own-stops.md
+      - vroom.md
       - verify.md
       - warm-start.md
       - audit.md

@@ -54,7 +54,7 @@ Plot = Annotated[str | None, Option(metavar="FILE", help="Draw to a .png, .svg o
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 
 _READING = {
-    "format": "matrix, tsplib, vrplib, orienteering, solomon or table. Default: by content.",
+    "format": "matrix, tsplib, vrplib, orienteering, solomon, vroom or table. Default: by content.",
     "rounding": "Of distances: floor:K, round:K or ceil:K. check also takes exact.",
     "stops": "Keep only these stops, by label.",
     "end": "The stop where routes end, in place of the depot.",
@@ -68,7 +68,7 @@ _READING = {
     "times": "Stop table: what a bare number in a window is: clock (8.30), hhmm, seconds, "
     "minutes, hours, days, or numbers for no unit.",
     "column": "Stop table: ROLE=HEADER, such as close=Bis. May be repeated.",
-    "ignore": "A column, or a TSPLIB field or section, to leave out. May be repeated.",
+    "ignore": "A column, TSPLIB field or section, or VROOM key to leave out. May be repeated.",
     "encoding": "Such as cp1251 or shift_jis. Default: by content.",
     "decimal": "point or comma: the mark before decimals, where 2.400 could be thousands.",
     "index": "Which instance of a .pkl or .npz test set, from 0.",

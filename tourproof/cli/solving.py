@@ -46,7 +46,7 @@ def solve(
         Option(
             metavar="FILE",
             help="Save as .json, .csv (a schedule), .html (a page to print), .geojson, .gpx, "
-            ".tour, .sol or .txt.",
+            ".vroom.json, .tour, .sol or .txt.",
         ),
     ] = None,
     plot: shared.Plot = None,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from tourproof.instances.arguments import Label
 from tourproof.instances.clock import Clock
+from tourproof.instances.formats.vroom_source import VroomSource
 from tourproof.instances.objective import Objective
 from tourproof.instances.rules import NO_RULES, Rules
 from tourproof.instances.ticks import IntArray, Ticks
@@ -67,6 +68,8 @@ class Fields:
     """The sum of the service times that a matrix file says its arcs include, in units."""
     lkh_scale: int = 1
     """The file's SCALE, by which LKH multiplies the lengths that it reports."""
+    vroom: VroomSource | None = None
+    """What a solution in VROOM's shape repeats, if the file was a VROOM problem."""
 
     def replaced(self, **attributes: object) -> Self:
         """A copy with other values in some fields. The values are taken as they are."""

@@ -33,6 +33,7 @@ from tourproof.instances.formats.tables.table import Table, delimiter_of, has_he
 from tourproof.instances.formats.tables.workbooks import read_sheet
 from tourproof.instances.formats.tsplib import read_tsplib
 from tourproof.instances.formats.tsplib_contents import looks_like_tsplib
+from tourproof.instances.formats.vroom import looks_like_vroom, read_vroom
 from tourproof.instances.frames import is_frame
 from tourproof.instances.instance import Instance
 from tourproof.instances.rounding import Rounding
@@ -47,6 +48,7 @@ _READERS = {
     "vrplib": read_tsplib,
     "orienteering": read_orienteering,
     "solomon": read_solomon,
+    "vroom": read_vroom,
 }
 FORMATS = (*_READERS, "table")
 _EXAMPLE_PREFIX = "example:"
@@ -95,7 +97,7 @@ def read(
         times: For a stop table: what a bare number in a window is. One of "clock" (8.30), "hhmm",
             "seconds", "minutes", "hours", "days", or "numbers" for no unit at all.
         column: For a stop table: headers by role, such as {"close": "Bis", "service (s)": "Dauer"}.
-        ignore: Columns, or TSPLIB fields and sections, to leave out.
+        ignore: Columns, TSPLIB fields and sections, or VROOM keys, to leave out.
         matrix_unit: "s", "min" or "h". By default minutes, unless the matrix says otherwise.
         encoding: Such as "cp1251". By default the content decides.
         decimal: "point" or "comma": the mark before decimals, where 2.400 could be thousands.
@@ -249,6 +251,8 @@ def _read_text_table(source: Source, name: str, options: Options) -> Instance:
 
 def _format_of(source: Source, options: Options) -> tuple[str | None, int]:
     """The format that the first lines show, and how many of them are a title."""
+    if looks_like_vroom(source):
+        return "vroom", 0
     lines = [content for _, text in source.head if (content := trimmed(text[:5000]))]
     is_solomon = looks_like_solomon(lines)
     if is_solomon and has_only_solomons_columns(lines) and not options.for_tables:

@@ -39,6 +39,12 @@ def require_savable(instance: Instance, path: FilePath) -> None:
     is_located = instance.points is not None and instance.geographic
     if Path(path).suffix.lower() in (".geojson", ".gpx") and not is_located:
         raise InputError("this format needs stops with a latitude and a longitude", path)
+    if _is_vroom(path) and (instance.vroom is None or instance.vehicles > 1):
+        raise InputError("a solution in VROOM's shape needs a VROOM problem with one vehicle", path)
+
+
+def _is_vroom(path: FilePath) -> bool:
+    return Path(path).name.lower().endswith(".vroom.json")
 
 
 def save(
@@ -52,8 +58,8 @@ def save(
 
     Args:
         path: For a result .json, .csv (a schedule), .tour, .sol, .txt (a plain list), .html (a
-            page to print), .geojson or .gpx. For an audit .html, .csv, .json or .md. For a
-            campaign .csv, .md, .tex or .json.
+            page to print), .geojson, .gpx or .vroom.json. For an audit .html, .csv, .json or
+            .md. For a campaign .csv, .md, .tex or .json.
         instance: The result's instance, which every format but .json needs.
         by: What a campaign's rows stand for.
     """
@@ -83,10 +89,10 @@ def save(
 
 def _save_result(result: "Result", path: FilePath, instance: Instance | None) -> None:
     ending = require_ending(path, SOLUTION_ENDINGS)
-    if ending == ".json":
+    if ending == ".json" and not _is_vroom(path):
         write_text(path, to_json(result.as_dict()) + "\n")
         return
-    if result.value is None:
+    if result.value is None and not _is_vroom(path):
         raise InputError("there is no solution to write; only .json can hold that", path)
     if instance is None:
         raise InputError(f"writing {ending} needs the instance as well", path)
@@ -94,6 +100,11 @@ def _save_result(result: "Result", path: FilePath, instance: Instance | None) ->
         instance = instance.departing_at(result.depart)
     instance = instance.with_vehicles(result.vehicles)
     require_savable(instance, path)
+    if _is_vroom(path):
+        from tourproof.present.vroom import vroom_solution
+
+        write_text(path, to_json(vroom_solution(instance, result)) + "\n")
+        return
     report = check(instance, result.routes, objective=result.objective)
     if ending == ".csv":
         write_csv(path, _schedule_table(instance, report))

@@ -1,4 +1,4 @@
-"""Solution files: our JSON, a plain list, a TSPLIB tour, a VRPLIB `.sol` or a set's tours."""
+"""Solution files: our JSON or VROOM's, a list, a TSPLIB tour, a VRPLIB `.sol` or a set's tours."""
 
 import json
 import re
@@ -13,6 +13,7 @@ from tourproof.instances.formats.neural import is_neural_set, read_set, split_me
 from tourproof.instances.formats.source import Source, parse_whole
 from tourproof.instances.formats.tables.cells import cell_text, split_line
 from tourproof.instances.formats.tsplib_fields import keyword_of, keywords, section_lines
+from tourproof.instances.formats.vroom_routes import is_vroom_solution, vroom_routes
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import parse_decimal
@@ -73,7 +74,7 @@ def read_solution(path: FilePath, instance: Instance) -> Solution:
     ]
     first = lines[0][1] if lines else ""
     if re.match(r'\{\s*("|\}|$)|\[\s*(\[|$)', first):
-        return _read_json(path, lines)
+        return _read_json(path, lines, instance)
     if any(_ROUTE.fullmatch(text) for _, text in lines):
         return _read_vrplib(path, lines, instance)
     if any((keyword_of(text) or ("", ""))[0] in ("TOUR_SECTION", "DIMENSION") for _, text in lines):
@@ -105,7 +106,7 @@ def _read_stored_tour(path: FilePath, instance: Instance) -> Solution:
     return replace(solution, value=None if claim is None or is_right else claim.printed)
 
 
-def _read_json(path: FilePath, lines: list[tuple[int, str]]) -> Solution:
+def _read_json(path: FilePath, lines: list[tuple[int, str]], instance: Instance) -> Solution:
     try:
         document = json.loads("\n".join(text for _, text in lines), parse_float=Decimal)
     except json.JSONDecodeError as error:
@@ -114,6 +115,8 @@ def _read_json(path: FilePath, lines: list[tuple[int, str]]) -> Solution:
         raise InputError("the JSON is nested too deeply, or has too long a number", path) from None
     if isinstance(document, list):
         document = {"routes": document}
+    if is_vroom_solution(document):
+        return _read_vroom(path, document, instance)
 
     def fault(key: str, cause: str) -> InputError:
         line = next((number for number, text in lines if f'"{key}"' in text), lines[0][0])
@@ -139,6 +142,20 @@ def _read_json(path: FilePath, lines: list[tuple[int, str]]) -> Solution:
         except InputError as error:
             raise fault(key, error.cause) from None
     return Solution(routes, **stated)  # type: ignore[arg-type]
+
+
+def _read_vroom(path: FilePath, document: dict[str, object], instance: Instance) -> Solution:
+    """With jobs unassigned it answers `prize`. Its cost counts unless VROOM had to round it."""
+    try:
+        jobs, cost, has_unassigned = vroom_routes(document)
+    except InputError as error:
+        raise InputError(error.cause, path) from None
+    solution = resolve_labels([map(str, route) for route in jobs], instance)
+    if has_unassigned and instance.prizes is not None:
+        return replace(solution, objective=Objective.PRIZE)
+    is_exact = instance.vroom and instance.vroom.cost_factor == 1 and instance.decimals == 0
+    value = Decimal(cost) if is_exact and cost is not None else None
+    return replace(solution, objective=Objective.TRAVEL, value=value)
 
 
 def _read_vrplib(path: FilePath, lines: list[tuple[int, str]], instance: Instance) -> Solution:
