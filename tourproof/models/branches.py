@@ -37,10 +37,6 @@ class OpenBranches(Generic[Branch]):
         self._lock = threading.Lock()
 
     @property
-    def has_failed(self) -> bool:
-        return self._failure is not None
-
-    @property
     def leaves_idle(self) -> bool:
         """Whether the calling thread found no branch to take, and would find none now."""
         return threading.get_ident() in self._idle and not self._waiting
