@@ -47,6 +47,7 @@ nav:
       - glossary.md
   - Evidence:
       - proofs.md
+      - fleets.md
       - benchmarks.md
       - papers.md
       - findings.md

@@ -8,7 +8,7 @@ from tests.models.proofs import assert_proves, optimum_and_start
 from tests.oracle import Oracle, extreme_instance, many, random_instance, run_alone
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import Incumbent
-from tourproof.hybrid.methods import FLEET_BOUND, METHODS
+from tourproof.hybrid.methods import METHODS
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import Ticks
 from tourproof.models import labelling, reduction
@@ -42,7 +42,7 @@ def test_equals_brute_force_from_no_tour_and_from_a_poor_one(objective):
     assert outcomes == {True, False}
 
 
-@pytest.mark.parametrize("objective", [*TOURS, "prize"])
+@pytest.mark.parametrize("objective", TOURS)
 def test_stays_exact_with_coarse_buckets_and_beams_that_drop_labels(objective, monkeypatch):
     """Tiny instances fit any width, so the narrow paths must be forced."""
     search, widths = passes.Passes.search, []
@@ -56,9 +56,8 @@ def test_stays_exact_with_coarse_buckets_and_beams_that_drop_labels(objective, m
     monkeypatch.setattr(relaxation, "_BUCKETS_PER_NODE", 1)
     for seed in range(many(150)):
         widths.clear()
-        instance = drawn(seed, 5, 7, prizes=objective == "prize")
-        oracle = Oracle(instance)
-        optimum = -oracle.best_prize(1) if objective == "prize" else oracle.optimum(objective)
+        instance = drawn(seed, 5, 7)
+        optimum = Oracle(instance).optimum(objective)
         assert_proves(label(instance, objective, seed=seed), optimum, seed)
 
 
@@ -117,19 +116,6 @@ def test_prize_equals_brute_force():
         assert_proves(
             run_alone("labelling", instance, "prize"), -Oracle(instance).best_prize(1), seed
         )
-
-
-def test_the_bound_for_a_fleet_is_never_below_its_best_prize():
-    tight = 0
-    for seed in range(many(40)):
-        instance = drawn(seed, 2, 6, prizes=True).with_vehicles(2 + seed % 2)
-        best = Oracle(instance).best_prize(instance.vehicles)
-        incumbent = Incumbent(instance, Objective.PRIZE)
-        list(FLEET_BOUND.start(instance, Objective.PRIZE, Budget(), 0, incumbent))
-        bound = -incumbent.standing.bound
-        assert bound >= best, seed
-        tight += bound == best
-    assert tight > many(40) / 2
 
 
 @pytest.mark.parametrize("objective", TOURS)

@@ -14,7 +14,7 @@ from tourproof.errors import InputError
 
 _METHODS = (
     "auto, search, ruin-recreate, gvns, beam-aco, sa-tabu, insertion, acs, "
-    "cpsat, routing, labelling or branch-and-cut."
+    "cpsat, routing, labelling, branch-and-cut or branch-and-price."
 )
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from tourproof.core.incumbent import Incumbent, Standing, Steps
 from tourproof.hybrid.lanes import by_turns, until
-from tourproof.hybrid.methods import FLEET_BOUND, METHODS, Method
+from tourproof.hybrid.methods import METHODS, Method
 from tourproof.hybrid.run import Run
 from tourproof.instances.features import Feature
 from tourproof.instances.objective import Objective
@@ -58,7 +58,7 @@ def _labelling(run: Run) -> Steps:
             run.conflicts.prove(run.incumbent),
             lambda: run.incumbent.value is not None or run.elapsed > ends,
         )
-    method = FLEET_BOUND if run.instance.vehicles > 1 else METHODS["labelling"]
+    method = METHODS["branch-and-price" if run.objective is Objective.PRIZE else "labelling"]
     if method.supports(run.instance, run.objective):
         yield from run.steps(method)
     else:

@@ -15,8 +15,9 @@ def import_methods(methods: Iterable[Method | None], objective: Objective) -> No
     # This loads LLVM, which would otherwise happen while the clock stands still.
     with suppress(Exception):
         toolchain()
+    # `auto` always starts with this prover, and seldom gets to the others.
+    first = METHODS["branch-and-price" if objective is Objective.PRIZE else "labelling"]
     for method in filter(None, methods):
-        # `auto` always starts with labelling, and seldom gets to the other provers.
-        for it in (method, METHODS["labelling"]) if method.kind is Kind.AUTO else (method,):
+        for it in (method, first) if method.kind is Kind.AUTO else (method,):
             if objective in it.modules:
                 importlib.import_module(it.modules[objective])

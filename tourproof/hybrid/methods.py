@@ -109,7 +109,7 @@ def _at(module: str, *objectives: Objective) -> dict[Objective, str]:
 _RUIN_RECREATE = _at("heuristics.ruin_recreate.tours", *_TOURS)
 _RUIN_RECREATE |= _at("heuristics.ruin_recreate.prizes", PRIZE)
 _ACS = _at("heuristics.acs.tours", TRAVEL, WEIGHTED_WAIT) | _at("heuristics.acs.prizes", PRIZE)
-_LABELLING = _at("models.labelling", *Objective)
+_LABELLING = _at("models.labelling", *_TOURS) | _at("models.pricing.one_route", PRIZE)
 _ROUTING = _at("models.routing", TRAVEL, MAKESPAN, DURATION, PRIZE)
 _WITH_FLEET = frozenset({Feature.FORBIDDEN_ARCS, Feature.FLEET})
 _SEARCH = Method(
@@ -147,14 +147,17 @@ METHODS = {
             proves=True,
             shares_work=True,
         ),
+        Method(
+            "branch-and-price",
+            Kind.MODEL,
+            _at("models.pricing", PRIZE),
+            proves=True,
+            features=_WITH_FLEET | {Feature.REQUIRED_STOPS},
+            shares_work=True,
+        ),
         Method("labelling", Kind.MODEL, _LABELLING, proves=True),
     )
 }
-
-# Only `auto` runs this: it bounds a fleet's prize, but seldom proves it.
-FLEET_BOUND = Method(
-    "labelling", Kind.MODEL, _at("models.labelling", PRIZE), proves=True, features=_WITH_FLEET
-)
 
 
 def method_named(name: str) -> Method:

@@ -9,7 +9,9 @@ from tourproof.hybrid.day_portfolio import day_lane
 from tourproof.hybrid.lanes import until
 from tourproof.hybrid.methods import Kind, Method
 from tourproof.hybrid.portfolio import auto_lane
+from tourproof.hybrid.prize_plan import prize_lane
 from tourproof.hybrid.run import Run
+from tourproof.instances.objective import Objective
 
 
 def lanes_for(run: Run, method: Method, feeder: Method | None, settings: Any) -> list[Steps]:
@@ -23,7 +25,8 @@ def lanes_for(run: Run, method: Method, feeder: Method | None, settings: Any) ->
         iter(()) if feeder is None else run.steps(feeder, lane, settings)
         for lane in range(run.budget.workers)
     ]
-    plan = day_lane if run.instance.rules else auto_lane
+    plan = prize_lane if run.objective is Objective.PRIZE else auto_lane
+    plan = day_lane if run.instance.rules else plan
     return [plan(run, lane, search) for lane, search in enumerate(searches)]
 
 

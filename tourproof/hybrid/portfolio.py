@@ -1,18 +1,14 @@
-"""How `auto` spends its cores. It goes by the instance, and by the provers' bounds."""
+"""How `auto` spends its cores on a tour. It goes by the instance, and by the provers' bounds."""
 
 import math
-from collections.abc import Iterator
-from contextlib import closing
-from typing import Any
 
 import numpy as np
 
 from tourproof.core.incumbent import Steps
 from tourproof.hybrid.explaining import Conflicts
 from tourproof.hybrid.lanes import by_turns, until
-from tourproof.hybrid.methods import FLEET_BOUND, METHODS, Method
+from tourproof.hybrid.methods import METHODS, Method
 from tourproof.hybrid.run import Run
-from tourproof.instances.objective import Objective
 
 # While a proof is under way, a search that has stalled keeps this share of the core. With a wide
 # gap a better tour is the likelier gain.
@@ -24,8 +20,6 @@ _CUTS_AFTER_SECONDS, _CUTS_AFTER_IF_LOOSE, _LOOSE = 1.5, 0.2, 0.7
 # It has a trial of this long. From then on a prover whose gap is less than this part of the
 # other's gets so many times the other's time.
 _TRIAL_SECONDS, _CLEAR_LEAD, _LEADERS_SHARE = 3.0, 0.6, 12.0
-# For prizes CP-SAT gets a trial, on no instance above this size.
-_CPSAT_AFTER_SECONDS, _CPSAT_TRIAL_SECONDS, _CPSAT_LARGEST = 3.0, 6.0, 150
 
 _LABELLING, _CUTS = METHODS["labelling"], METHODS["branch-and-cut"]
 
@@ -38,7 +32,7 @@ def auto_lane(run: Run, lane: int, search: Steps) -> Steps:
         yield from until(search, lambda: _is_time_to_prove(run, patience=4 if lane else 1))
         if lane == provers - 1 and run.incumbent.value is None and run.conflicts is not None:
             search = _with_conflicts(run, run.conflicts, search)
-        plan = _labelling_and_cuts if has_cuts else _labelling_and_others
+        plan = _labelling_and_cuts if has_cuts else _labelling_and_one_tree
         yield from plan(run, lane, provers, search)
     elif has_cuts and lane % 4:
         yield from until(search, lambda: _leader(run) is _CUTS)
@@ -61,7 +55,7 @@ def _with_conflicts(run: Run, conflicts: Conflicts, search: Steps) -> Steps:
 def _search_share(run: Run) -> float:
     """Seconds of search for each second of proof."""
     _, value, bound, *_ = run.incumbent.standing
-    if value is None or run.objective is Objective.PRIZE or not run.has_stalled(4):
+    if value is None or not run.has_stalled(4):
         return 1.0
     is_wide = bound is None or value - bound > _WIDE_GAP * abs(value)
     return _WIDE_GAP_SHARE if is_wide and run.elapsed > _TRIAL_SECONDS else _STALLED_SHARE
@@ -100,10 +94,7 @@ def _labelling_and_cuts(run: Run, lane: int, provers: int, search: Steps) -> Ste
 
 def _labelling(run: Run, lane: int) -> Steps:
     """The second lane tunes its bound from the other end of the day."""
-    method = FLEET_BOUND if run.instance.vehicles > 1 else _LABELLING
-    if not method.supports(run.instance, run.objective):
-        return iter(())
-    return run.steps(method, lane, method.settings(run.objective, {"backward": lane == 1}))
+    return run.steps(_LABELLING, lane, _LABELLING.settings(run.objective, {"backward": lane == 1}))
 
 
 def _is_loose(run: Run) -> bool:
@@ -142,25 +133,12 @@ def _idle_share(run: Run) -> float:
     return _LEADERS_SHARE * run.incumbent.shared(Tree).leaves_idle
 
 
-def _labelling_and_others(run: Run, lane: int, provers: int, search: Steps) -> Steps:
-    is_last, is_prize = lane == provers - 1, run.objective is Objective.PRIZE
-    # Only tours offer a second course for labelling, from the other end.
-    labels = lane == 0 or not is_prize
-    labelling = _labelling(run, lane) if labels else iter(())
-    own: Iterator[None] = by_turns(labelling, search, lambda: _search_share(run) * is_last)
-    if run.instance.vehicles > 1:
-        # CP-SAT is the only prover here, so it has the first lane for as long as it needs.
-        yield from until(own, lambda: run.budget.seconds_left < 3 * run.elapsed)
-        if lane == 0:
-            yield from until(search, lambda: provers == 2 or run.has_stalled(5))
-            yield from _cpsat(run, run.budget.memory // provers, is_trial=provers == 1)
-    elif is_last and not is_prize:
+def _labelling_and_one_tree(run: Run, lane: int, provers: int, search: Steps) -> Steps:
+    is_last = lane == provers - 1
+    own = by_turns(_labelling(run, lane), search, lambda: _search_share(run) * is_last)
+    if is_last:
         yield from until(own, lambda: run.elapsed > _CUTS_AFTER_SECONDS)
         yield from by_turns(_one_tree(run), search, lambda: _search_share(run))
-    elif is_last and run.instance.size <= _CPSAT_LARGEST:
-        delay = _CPSAT_AFTER_SECONDS * (1 if provers == 2 else 3)
-        yield from until(own if labels else search, lambda: run.elapsed > delay)
-        yield from _cpsat(run, run.budget.memory // provers, is_trial=True)
     yield from own
 
 
@@ -170,17 +148,3 @@ def _one_tree(run: Run) -> Steps:
 
     if _is_loose(run) and one_tree.fits(run.instance, run.budget):
         yield from one_tree.run(run.instance, run.objective, run.incumbent)
-
-
-def _cpsat(run: Run, memory: int, is_trial: bool) -> Steps:
-    """A trial goes on while CP-SAT holds the best bound, but leaves a lone core time to search."""
-    trial_ends = run.elapsed + min(_CPSAT_TRIAL_SECONDS, run.budget.seconds_left / 3)
-    lone_ends = run.elapsed + run.budget.seconds_left * (0.6 if run.budget.workers == 1 else 1.0)
-
-    def has_failed() -> bool:
-        is_leading = run.incumbent.standing.prover == "cpsat" and run.elapsed < lone_ends
-        return is_trial and run.elapsed > trial_ends and not is_leading
-
-    solving: Any = run.steps(METHODS["cpsat"], memory=memory)
-    with closing(solving):
-        yield from until(solving, has_failed)

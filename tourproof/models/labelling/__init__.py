@@ -15,7 +15,6 @@ from tourproof.models.giving_up import giving_up
 from tourproof.models.labelling.departures import DurationProof, EvenWaitProof
 from tourproof.models.labelling.makespan import prove_makespan
 from tourproof.models.labelling.passes import NAME, Lessons, Means
-from tourproof.models.labelling.prizes import PrizeProof
 from tourproof.models.labelling.travel import TravelProof
 from tourproof.models.labelling.waits import WaitProof
 from tourproof.models.memory_pool import MemoryPool
@@ -51,9 +50,6 @@ def _proof(instance: Instance, objective: Objective, incumbent: Incumbent, means
         return TravelProof(network, incumbent, means).run()
     if objective is Objective.MAKESPAN:
         return prove_makespan(network, incumbent, means)
-    if objective is Objective.WEIGHTED_WAIT:
-        if (weights.values[1:] == 10**weights.decimals).all():
-            return EvenWaitProof(instance, incumbent, means).run()
-        return WaitProof(network, weights, incumbent, means).run()
-    assert instance.prizes is not None
-    return PrizeProof(network, instance.prizes.values, instance.vehicles, incumbent, means).run()
+    if (weights.values[1:] == 10**weights.decimals).all():
+        return EvenWaitProof(instance, incumbent, means).run()
+    return WaitProof(network, weights, incumbent, means).run()

@@ -22,7 +22,12 @@ def subroutine(function: Function) -> Function:
     return cast(Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True))
 
 
-def kernel(function: Function) -> Function:
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, so that it can do without slow reference counts."""
+    return kernel(function, _nrt=False)
+
+
+def kernel(function: Function, **options: bool) -> Function:
     """A function that Python calls. It is compiled at its first call, and cached on disk.
 
     numba's cache misses a changed callee, and after a failed write it can run old code. So the
@@ -33,14 +38,16 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         if not compiled:
             began = time.perf_counter()
-            compiled.append(_compiled(function, tuple(map(numba.typeof, arguments))))
+            compiled.append(_compiled(function, tuple(map(numba.typeof, arguments)), options))
             Guard.compiling_seconds += time.perf_counter() - began
         return compiled[0](*arguments)
 
     return cast(Function, call)
 
 
-def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+def _compiled(
+    function: Callable[..., Any], signature: tuple[Any, ...], options: dict[str, bool]
+) -> Any:
     try:
         sources = [Path(inspect.getfile(function))]
         for source in sources:
@@ -48,7 +55,7 @@ def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
             sources += sorted({source.with_stem(name) for name in siblings}.difference(sources))
         content = b"".join(source.read_bytes() for source in sources) + numba.__version__.encode()
         function.__qualname__ = f"{function.__name__}_{hashlib.sha256(content).hexdigest()[:16]}"
-        dispatcher = numba.njit(function, nogil=True, cache=True)
+        dispatcher = numba.njit(function, nogil=True, cache=True, **options)
         dispatcher.compile(signature)
     except Exception:
         # There is no folder to write to, or the entry is damaged.

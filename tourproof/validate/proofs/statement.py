@@ -16,6 +16,7 @@ KINDS = {
     "simple": ("simple", "check_simple"),
     "conflict": ("labelling", "check_conflict"),
     "labelling": ("labelling", "check_labelling"),
+    "fleet": ("fleets", "check_fleet"),
     "departures": ("departures", "check_departures"),
     "cuts": ("cuts", "check_cuts"),
     "one-tree": ("cut_one_tree", "check_one_tree"),
