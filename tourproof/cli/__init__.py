@@ -14,7 +14,7 @@ SUCCESS, REFUTED, BAD_INPUT, UNDECIDED, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3
 def main() -> None:
     # Nothing here uses BLAS, whose threads would spin at import beside a one-worker run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Importing numba makes many objects and no garbage; collecting less saves a tenth of a second.
+    # Imports make many objects and no garbage, so collecting less often saves time.
     gc.set_threshold(200_000)
     sys.stdout, sys.stderr = tolerant(sys.stdout), tolerant(sys.stderr)
     status = _status_of_command()
@@ -32,9 +32,9 @@ def main() -> None:
 
 def _status_of_command() -> int:
     try:
-        from tourproof.cli.app import app
+        from tourproof.cli.app import run
 
-        app(prog_name="tourproof")
+        run(sys.argv[1:])
     except KeyboardInterrupt:
         return INTERRUPTED
     except SystemExit as ending:

@@ -1,4 +1,4 @@
-"""Named roundings, and Euclidean distances rounded without error."""
+"""Named roundings, applied without error."""
 
 import re
 from dataclasses import dataclass
@@ -7,13 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from tourproof.errors import InputError, quoted
-from tourproof.instances.ticks import LARGEST, NEVER, IntArray, Ticks, to_decimal, too_large
+from tourproof.instances.ticks import LARGEST, NEVER, Ticks, to_decimal, too_large
 
 EXACT = "exact"
 DEFAULT_ROUNDING = "round:6"
-
-# Below this, a double's square root is within a unit or two of the integer one.
-_LARGEST_ROOT = 1 << 51
 
 
 @dataclass(frozen=True)
@@ -54,34 +51,3 @@ def scaled(matrix: Ticks, factor: Fraction, rounding: Rounding) -> Ticks:
         result[origin] = ((row * is_finite[origin]).astype(kind) * above + shift) // below
     result[~is_finite] = NEVER
     return Ticks(result, rounding.decimals)
-
-
-def euclidean_distances(points: Ticks, rounding: Rounding) -> Ticks:
-    """The matrix of rounded distances between rows of coordinates."""
-    decimals = max(points.decimals, rounding.decimals)
-    # Doubled, so that the halves which `round` needs are whole numbers.
-    doubled = 2 * Ticks(points.values - points.values.min(axis=0), points.decimals).at(decimals)
-    if doubled.max() * doubled.shape[1] > _LARGEST_ROOT:
-        raise too_large(to_decimal(int(doubled.max()) // 2, decimals), decimals)
-    step = 2 * 10 ** (decimals - rounding.decimals)
-    distances = np.empty((len(doubled), len(doubled)), np.int64)
-    rows = max(1, 8192 // len(doubled))
-    for first in range(0, len(doubled), rows):
-        offsets = [axis - axis[first : first + rows, None] for axis in doubled.T]
-        root, inexact = _integer_lengths(np.array(offsets))
-        shift = {"floor": 0, "round": step // 2, "ceil": step - 1 + inexact}[rounding.mode]
-        distances[first : first + rows] = (root + shift) // step
-    return Ticks(distances, rounding.decimals)
-
-
-def _integer_lengths(offsets: IntArray) -> tuple[IntArray, IntArray]:
-    """The integer square root of each sum of squares over axis 0, and 1 if it is inexact."""
-    root = np.sqrt(np.square(offsets, dtype=np.float64).sum(axis=0)).astype(np.int64)
-    # The squares may wrap around, but the true remainder is small, so it comes out exact.
-    square = np.square(offsets).sum(axis=0)
-    while True:
-        remainder = square - root * root
-        correction = (remainder > 2 * root).astype(np.int64) - (remainder < 0)
-        if not correction.any():
-            return root, (remainder > 0).astype(np.int64)
-        root += correction

@@ -1,19 +1,18 @@
 """A table's coordinates, and their unit."""
 
-from fractions import Fraction
+from decimal import Context, Decimal
 from typing import NamedTuple
 
 import numpy as np
 
 from tourproof.errors import InputError, quoted
 from tourproof.instances.formats.options import CHOICES, without_effect
-from tourproof.instances.formats.source import finest
-from tourproof.instances.formats.source import table as stacked
 from tourproof.instances.formats.tables.table import Table
-from tourproof.instances.ticks import Ticks, from_numbers, parse_decimal
+from tourproof.instances.ticks import Ticks, coarsest, parse_decimal
 
 DEGREES = "degrees"
 
+_ALL_DIGITS = Context(prec=300)
 _LEAST_PLAUSIBLE_METRES = 50
 _MOST_ROWS_OF_A_SKETCH = 5
 _WIDEST_DAY_IN_DEGREES = 5
@@ -41,8 +40,12 @@ def read_places(table: Table) -> Places | None:
         columns = [[it.replace(",", ".").rstrip("\u00b0") for it in column] for column in columns]
     else:
         columns = table.numeric(*columns)
-    rows = table.each(" and ".join(roles), lambda *it: _point(it, unit == DEGREES), *columns)
-    points = stacked(rows, finest(rows))
+    decimals = 8 if unit == DEGREES else 6
+    rows = table.each(
+        " and ".join(roles), lambda *it: _point(it, unit == DEGREES, decimals), *columns
+    )
+    (values,), decimals = coarsest([np.array([point for _, point in rows], np.int64)], decimals)
+    points = Ticks(values, decimals)
     if unit == DEGREES and table.options.matrix is None:
         _require_all_found(table, points)
     return Places(points, unit)
@@ -57,17 +60,16 @@ def _stated_unit(table: Table) -> str | None:
     return units.pop() if units else None
 
 
-def _point(texts: tuple[str, ...], in_degrees: bool) -> Ticks:
+def _point(texts: tuple[str, ...], in_degrees: bool, decimals: int) -> list[int]:
     if not all(texts):
         raise InputError("expected a number, and the cell holds none")
-    exact = [Fraction(parse_decimal(text)) for text in texts]
+    exact = [parse_decimal(text) for text in texts]
     for role, value, limit in zip(("longitude", "latitude"), exact, (360, 90), strict=True):
-        if in_degrees and abs(value) > limit:
+        if in_degrees and value.copy_abs() > limit:
             raise InputError(f"the {role} is beyond {limit} degrees")
-    if max(map(abs, exact)) > 10**10:
+    if max(map(Decimal.copy_abs, exact)) > 10**10:
         raise InputError("a coordinate is too large; use a larger unit")
-    decimals = 8 if in_degrees else 6
-    return from_numbers([f"{round(value * 10**decimals)}E-{decimals}" for value in exact])
+    return [round(value.scaleb(decimals, _ALL_DIGITS)) for value in exact]
 
 
 def _require_all_found(table: Table, points: Ticks) -> None:

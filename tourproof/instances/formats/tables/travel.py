@@ -3,19 +3,16 @@
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from tourproof.errors import InputError, quoted
 from tourproof.instances.clock import Clock
+from tourproof.instances.distances import great_circles, matrices_of, straight_lines
 from tourproof.instances.formats.options import Options
 from tourproof.instances.formats.tables.moments import SECONDS
 from tourproof.instances.formats.tables.places import DEGREES
 from tourproof.instances.instance import Instance
-from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding, euclidean_distances, scaled
+from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding, scaled
 from tourproof.instances.ticks import Number, Ticks, parse_decimal
 
-# The mean radius of the WGS 84 ellipsoid, in metres.
-_EARTH_RADIUS = 6_371_008.8
 _METRES: dict[str, Fraction | int] = {
     "m": 1,
     "km": 1000,
@@ -37,13 +34,14 @@ def on_the_road(points: Ticks, unit: str, options: Options, **arguments: Any) ->
     if options.speed is None:
         raise InputError("clock times need travel times: give --speed in km/h, or --matrix FILE")
     rule = _whole_seconds(options.rounding)
-    distances = _great_circles(points) if unit == DEGREES else _straight_lines(points)
+    metric = great_circles(points) if unit == DEGREES else straight_lines(points)
     to_metres = _positive(options.detour, "detour") * _METRES[unit]
     to_seconds = to_metres * Fraction(36, 10) / _positive(options.speed, "speed")
     way = "great circles" if unit == DEGREES else f"straight lines between x/y in {unit}"
+    seconds, metres = matrices_of(metric, [to_seconds, to_metres], rule)
     instance = Instance(
-        scaled(distances, to_seconds, rule),
-        costs=scaled(distances, to_metres, rule),
+        seconds,
+        costs=metres,
         coordinates=points,
         rounding=str(rule),
         **arguments,
@@ -59,29 +57,15 @@ def in_plain_units(points: Ticks, options: Options, **arguments: Any) -> Instanc
     rounding = options.rounding or DEFAULT_ROUNDING
     if detour == speed == 1:
         return Instance.from_coordinates(points, rounding=rounding, **arguments)
-    rule, distances = Rounding.named(rounding), _straight_lines(points)
+    rule = Rounding.named(rounding)
+    times, costs = matrices_of(straight_lines(points), [detour / speed, detour], rule)
     return Instance(
-        scaled(distances, detour / speed, rule),
-        costs=scaled(distances, detour, rule),
+        times,
+        costs=costs,
         coordinates=points,
         rounding=rounding,
         **arguments,
     ).noting(f"times are plain numbers: travel takes distance times {detour}, divided by {speed}")
-
-
-def _straight_lines(points: Ticks) -> Ticks:
-    return euclidean_distances(points, Rounding("round", 6))
-
-
-def _great_circles(points: Ticks) -> Ticks:
-    """In metres, to a millimetre."""
-    longitude, latitude = np.radians(points.values / 10**points.decimals).T
-    millimetres = np.empty((len(latitude), len(latitude)), np.int64)
-    for origin, (meridian, parallel) in enumerate(zip(longitude, latitude, strict=True)):
-        across = np.cos(parallel) * np.cos(latitude) * np.sin((longitude - meridian) / 2) ** 2
-        haversine = np.minimum(np.sin((latitude - parallel) / 2) ** 2 + across, 1)
-        millimetres[origin] = np.rint(2000 * _EARTH_RADIUS * np.arcsin(np.sqrt(haversine)))
-    return Ticks(millimetres, 3)
 
 
 def _positive(number: Number | None, what: str) -> Fraction:
