@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from tourproof.cli import batches, file_commands, solving
+from tourproof.cli.plain import plain_arguments
 from tourproof.cli.running import reporting_errors
 from tourproof.version import __version__
 
@@ -34,7 +35,7 @@ def _root(
     pass
 
 
-for command in (
+_COMMANDS = (
     solving.solve,
     solving.check,
     solving.check_proof,
@@ -46,5 +47,18 @@ for command in (
     file_commands.convert,
     file_commands.generate,
     file_commands.fetch,
-):
-    app.command()(reporting_errors(command))
+)
+COMMANDS = {it.__name__.replace("_", "-"): reporting_errors(it) for it in _COMMANDS}
+for name, command in COMMANDS.items():
+    app.command(name)(command)
+
+
+def run(words: list[str]) -> None:
+    """Ends in SystemExit, as typer does."""
+    command = COMMANDS.get(words[0]) if words else None
+    if command is not None and (arguments := plain_arguments(command, words[1:])) is not None:
+        try:
+            command(**arguments)
+        except typer.Exit as ending:
+            raise SystemExit(ending.exit_code) from None
+    app(prog_name="tourproof")

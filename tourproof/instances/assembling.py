@@ -49,7 +49,9 @@ def assembled(
     if any(matrix.max() == NEVER for matrix in matrices):
         forbidden = (times == NEVER) | (costs == NEVER)
     if service.any():
-        times = times + service[:, None]
+        # A caller's array has been copied, and a large one is not worth a second copy.
+        is_own = times is not costs and times.flags.writeable
+        times = np.add(times, service[:, None], out=times if is_own else None)
         np.fill_diagonal(times, 0)
     if forbidden is not None:
         is_shared, times = costs is times, np.where(forbidden, 0, times)

@@ -4,8 +4,9 @@ import numpy as np
 
 from tourproof.errors import InputError
 from tourproof.instances.arguments import require_size
+from tourproof.instances.distances import euclidean_distances
 from tourproof.instances.instance import Instance
-from tourproof.instances.rounding import Rounding, euclidean_distances
+from tourproof.instances.rounding import Rounding
 from tourproof.instances.ticks import IntArray, Ticks
 
 _ROUNDING = Rounding("round", 0)

@@ -11,6 +11,7 @@ from tourproof.errors import InputError, quoted
 from tourproof.instances.arguments import Label, checked_points, require_size
 from tourproof.instances.arrays import to_ticks
 from tourproof.instances.assembling import assembled
+from tourproof.instances.distances import euclidean_distances
 from tourproof.instances.features import Feature
 from tourproof.instances.fields import Fields
 from tourproof.instances.fingerprint import fingerprint_of
@@ -18,7 +19,7 @@ from tourproof.instances.frames import in_order, row_names
 from tourproof.instances.objective import Objective
 from tourproof.instances.overflow import require_room_for_sums, require_room_for_waits
 from tourproof.instances.retiming import with_departure
-from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding, euclidean_distances
+from tourproof.instances.rounding import DEFAULT_ROUNDING, Rounding
 from tourproof.instances.rules import Window
 from tourproof.instances.ticks import NEVER, Number, in_units
 from tourproof.instances.windows import to_window_ticks

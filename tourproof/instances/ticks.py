@@ -140,7 +140,12 @@ def parse_plain_row(text: str) -> Ticks | None:
 
 def coarsest(arrays: list[IntArray], decimals: int) -> tuple[list[IntArray], int]:
     """The same numbers at the smallest power of ten that keeps them all exact."""
-    while decimals > 0 and not any((array % 10).any(where=array != NEVER) for array in arrays):
+
+    def need_last_digit(parts: list[IntArray]) -> bool:
+        return any((part % 10).any(where=part != NEVER) for part in parts)
+
+    # A matrix's first rows nearly always settle it.
+    while decimals > 0 and not need_last_digit([it[:2] for it in arrays if it.ndim > 1] + arrays):
         arrays = [np.where(array == NEVER, NEVER, array // 10) for array in arrays]
         decimals -= 1
     return arrays, decimals

@@ -49,13 +49,14 @@ def value_and_bound(
 
 @contextmanager
 def bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    console, is_off = Console(file=sys.stderr), not sys.stderr.isatty()
-    with Progress(
-        *columns, console=console, transient=True, redirect_stdout=False, disable=is_off
-    ) as progress:
+    console = Console(file=sys.stderr)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
         task = progress.add_task(title, total=None)
         yield lambda done, total: progress.update(task, completed=done, total=total)

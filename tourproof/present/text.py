@@ -4,8 +4,6 @@ import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 
-from rich.cells import cell_len
-
 from tourproof.instances.clock import format_clock
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
@@ -60,13 +58,21 @@ def named(instance: Instance, stops: Sequence[int]) -> str:
     return separator.join(str(instance.labels[stop]) for stop in stops)
 
 
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
 def aligned(rows: Sequence[Sequence[object]], left: Sequence[int] = (0,)) -> list[str]:
     """Rows as lines of columns, right-aligned except for those in `left`. Nothing is cut short."""
     texts = [[number(cell) for cell in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
+    widths = [max(map(_width, column)) for column in zip(*texts, strict=True)]
     lines = []
     for row in texts:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
         cells = (it + gaps[at] if at in left else gaps[at] + it for at, it in enumerate(row))
         lines.append("  ".join(cells).rstrip())
     return lines

@@ -59,6 +59,8 @@ class Numerals:
 
     def plain(self, field: str, line: int) -> str:
         """One field with a decimal point for its decimal comma, and without thousands marks."""
+        if field.isdecimal() or not field:
+            return field
         if match := _CLEARLY_GROUPED.fullmatch(field):
             return re.sub(r"[^\d+-]", "", match["whole"]) + f".{match['fraction'] or 0}"
         if self._thousands and _GROUPED_BY[self._thousands].fullmatch(field):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from itertools import islice, zip_longest
 from typing import TypeVar
 
@@ -83,7 +84,8 @@ class Table:
     def texts(self, role: str) -> list[str]:
         """A role's cells in plain characters, and empty where they say that there is nothing."""
         cells = self.columns[role].cells if role in self.columns else [""] * len(self.lines)
-        return ["" if is_blank(cell) else in_ascii(cell) for cell in cells]
+        plain = {cell: "" if is_blank(cell) else in_ascii(cell) for cell in set(cells)}
+        return [plain[cell] for cell in cells]
 
     def numeric(self, *columns: Sequence[str]) -> list[list[str]]:
         """Columns of one kind, with decimal points and without thousands marks."""
@@ -110,6 +112,7 @@ class Table:
         return parsed
 
     def amounts(self, role: str, default: str, read: Callable[[str], Number] = str) -> Ticks:
+        @cache
         def parse(text: str) -> Ticks:
             amount = from_numbers([read(text or default)])
             if amount.values[0] < 0:

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -59,7 +60,7 @@ def read_windows(table: Table, setting: Setting) -> Windows:
         raise InputError(f"window: {ONE_WORKING_DAY}", line=table.lines[table.depot])
     lines = [line for line, row in zip(table.lines, by_row, strict=True) for _ in row]
     texts = zip(*chain.from_iterable(by_row), strict=True)
-    pairs = [pair for _, pair in table.each("window", _ends, *texts, lines=lines)]
+    pairs = [pair for _, pair in table.each("window", cache(_ends), *texts, lines=lines)]
     given = _Cells(pairs, lines, sum(map(len, by_row[: table.depot])))
     windows = _in_ticks(table, given, setting)
     values, decimals = windows.ticks
@@ -84,8 +85,8 @@ def _in_ticks(table: Table, given: _Cells, setting: Setting) -> Windows:
     moments = [(line, end) for line, end in ends if isinstance(end, Moment)]
     units = _units(table, numbers, bool(moments), setting)
     if units is None:
-        texts = [[first or "0", last or "inf"] for first, last in pairs]
-        rows = table.each("window", parse_window, texts, lines=lines)
+        texts = [(first or "0", last or "inf") for first, last in pairs]
+        rows = table.each("window", cache(lambda it: parse_window(list(it))), texts, lines=lines)
         return Windows(_stacked(table, rows, given), False, None, numbers.are_minutes_of_day)
 
     calendar = Calendar(moments)
@@ -98,6 +99,7 @@ def _in_ticks(table: Table, given: _Cells, setting: Setting) -> Windows:
             return calendar.seconds(end)
         return otherwise if end is None else _number_in_seconds(end, unit, numbers)
 
+    @cache
     def parse(pair: tuple[End, End]) -> Ticks:
         first, last = seconds(pair[0], units[0], 0), seconds(pair[1], units[1], NEVER)
         if last < first and last % DAY == 0 and first - last < DAY:
