@@ -15,6 +15,7 @@ from tourproof.core.jit import inlined, kernel
 from tourproof.core.network import Network
 from tourproof.core.paths import reachable_windows, shortest_paths, split_depot
 from tourproof.instances.ticks import IntArray
+from tourproof.models.stop_rules import NO_STOP_RULES, StopRules, skip_gaps
 
 BYTES_PER_PAIR = 64
 _FAR = 1 << 61
@@ -41,23 +42,27 @@ class Reduction(NamedTuple):
 
 
 def reduce(
-    network: Network, deadline: int | None = None
+    network: Network, deadline: int | None = None, rules: StopRules = NO_STOP_RULES
 ) -> Generator[None, None, Reduction | None]:
     """Reduce to a fixed point, for tours back by `deadline`. None proves that there is no tour."""
     if len(network.opens) > LARGEST_FOR_PATHS:
-        return (yield from _reduce_roughly(network, deadline))
+        return (yield from _reduce_roughly(network, deadline, rules))
     shortest = yield from shortest_paths(network.times)
-    return (yield from reduce_along(network, shortest, deadline))
+    return (yield from reduce_along(network, shortest, deadline, rules))
 
 
 def reduce_along(
-    network: Network, shortest: IntArray, deadline: int | None = None
+    network: Network,
+    shortest: IntArray,
+    deadline: int | None = None,
+    rules: StopRules = NO_STOP_RULES,
 ) -> Generator[None, None, Reduction | None]:
     """The same for a caller that has the network's shortest paths already."""
-    reduction = _unreduced(network, shortest, deadline)
+    reduction = _unreduced(network, shortest, deadline, rules)
     size = len(reduction.opens)
     pace = Pace(max(1, 100_000 // size**2))
     for _ in range(_MOST_ROUNDS):
+        skip_gaps(rules.gaps, reduction.opens, reduction.closes)
         before = _summary(reduction)
         first = 0
         while first < size:
@@ -71,9 +76,9 @@ def reduce_along(
     return reduction
 
 
-def reduce_lightly(network: Network) -> Reduction:
+def reduce_lightly(network: Network, rules: StopRules = NO_STOP_RULES) -> Reduction:
     """Only the precedences that two windows force, in one step."""
-    reduction = _unreduced(network, finished(shortest_paths(network.times)), None)
+    reduction = _unreduced(network, finished(shortest_paths(network.times)), None, rules)
     too_late = reduction.opens + reduction.shortest.T > reduction.closes[:, None]
     reduction.precedes[:] |= too_late & reduction.usable
     reduction.usable[:] &= ~reduction.precedes.T
@@ -81,10 +86,10 @@ def reduce_lightly(network: Network) -> Reduction:
 
 
 def _reduce_roughly(
-    network: Network, deadline: int | None
+    network: Network, deadline: int | None, rules: StopRules
 ) -> Generator[None, None, Reduction | None]:
     """In quadratic time. A detour takes at least the quickest way out plus the quickest way in."""
-    reduction = _unreduced(network, split_depot(network.times), deadline)
+    reduction = _unreduced(network, split_depot(network.times), deadline, rules)
     times, shortest, opens, closes = (
         getattr(reduction, name) for name in ("times", "shortest", "opens", "closes")
     )
@@ -131,7 +136,9 @@ def reduce_optional(network: Network) -> Reduction:
     return reduction
 
 
-def _unreduced(network: Network, shortest: IntArray, deadline: int | None) -> Reduction:
+def _unreduced(
+    network: Network, shortest: IntArray, deadline: int | None, rules: StopRules = NO_STOP_RULES
+) -> Reduction:
     end = len(network.opens)
     times = split_depot(network.times)
     opens = np.append(network.opens, network.opens[0])
@@ -140,6 +147,8 @@ def _unreduced(network: Network, shortest: IntArray, deadline: int | None) -> Re
         closes[end] = min(closes[end], deadline)
     precedes = np.zeros(times.shape, np.bool_)
     precedes[0, 1:] = precedes[:end, end] = True
+    for earlier, later in rules.order:
+        precedes[earlier, later] = True
     return Reduction(
         times=times,
         costs=times if network.costs is network.times else split_depot(network.costs),

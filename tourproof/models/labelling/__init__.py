@@ -18,6 +18,7 @@ from tourproof.models.labelling.passes import NAME, Lessons, Means
 from tourproof.models.labelling.travel import TravelProof
 from tourproof.models.labelling.waits import WaitProof
 from tourproof.models.memory_pool import MemoryPool
+from tourproof.models.stop_rules import stop_rules_of, with_start_windows
 
 __all__ = ["Settings", "run"]
 
@@ -38,8 +39,9 @@ def run(
 ) -> Steps:
     pool = incumbent.shared(MemoryPool)
     with giving_up(incumbent, NAME), pool.share(budget.memory) as resize_tables:
-        means = Means(budget.memory, pool, resize_tables, settings.backward, Lessons())
-        yield from _proof(instance, objective, incumbent, means)
+        rules = stop_rules_of(day := with_start_windows(instance))
+        means = Means(budget.memory, pool, resize_tables, settings.backward, Lessons(), rules)
+        yield from _proof(day, objective, incumbent, means)
 
 
 def _proof(instance: Instance, objective: Objective, incumbent: Incumbent, means: Means) -> Steps:

@@ -3,8 +3,11 @@
 A tour that leaves between `first` and `last` and beats the cut-off fits the day from `first` to
 `last + cut-off - 1`, and drives for less than the cut-off. That is a `travel` problem. If it is
 empty, the range is done. A tour of it either beats the cut-off or has its latest departure inside
-the range, and then a split shuts it out of both halves.
+the range, and then a split shuts it out of both halves. Where stops have several windows, it may
+still fit the later half by other windows, and is then split again.
 """
+
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,11 +15,12 @@ from tourproof.core.incumbent import INFEASIBLE, Incumbent, Standing, Steps
 from tourproof.core.network import Network, frozen, network_of
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
+from tourproof.instances.overflow import last_opening
 from tourproof.models.labelling.passes import NAME, Means
 from tourproof.models.labelling.ranges import Range, Ranges, Reason
 from tourproof.models.labelling.travel import TravelProof
 from tourproof.models.reduction import reduce
-from tourproof.validate.replay import replay
+from tourproof.models.stop_rules import skip_gaps
 
 # A range can creep inwards by a tick at a time, so it must shrink to this share to start anew.
 _NARROWER = 0.9
@@ -37,13 +41,23 @@ class DurationProof:
         """The first and last of them at which some tour may leave."""
         # Leaving after the last opening shortens no day.
         fixed = self.instance.departure
-        return first, min(last, int(self.network.opens.max()) if fixed is None else fixed)
+        return first, min(last, last_opening(self.instance) if fixed is None else fixed)
 
-    def limits_of(self, route: tuple[int, ...]) -> tuple[int, int]:
-        """The latest that a tour can leave, and the soonest that it can be back."""
-        driven = replay(self.instance, Objective.MAKESPAN, route)
-        on_the_road = np.cumsum([0, *self.network.times[driven.path[:-1], driven.path[1:]]])
-        return int((self.network.closes[driven.path] - on_the_road).min()), driven.starts[-1]
+    def limits_of(self, route: tuple[int, ...], first: int) -> tuple[int, int] | None:
+        """For a tour that leaves at `first`, unless it is late: the latest that it could leave and
+        still meet the same windows, and when it is back.
+        """
+        clock, on_the_road, latest = first, 0, int(self.instance.closes[0])
+        for origin, stop in pairwise([0, *route, 0]):
+            time = int(self.instance.times[origin, stop])
+            window = next(
+                (it for it in self.instance.windows_of(stop) if clock + time <= it[1]), None
+            )
+            if window is None:
+                return None
+            clock, on_the_road = max(clock + time, window[0]), on_the_road + time
+            latest = min(latest, window[1] - on_the_road)
+        return latest, clock
 
     def network_for(self, day: Instance, first: int, last: int) -> Network:
         return network_of(day, Objective.DURATION)
@@ -82,7 +96,7 @@ class DurationProof:
             return self._ranges.replace(taken, [taken.reason])
         day = self._day(first, last, cutoff)
         network = self.network_for(day, first, last)
-        if (reduction := (yield from reduce(network))) is None:
+        if (reduction := (yield from reduce(network, None, self._means.stop_rules))) is None:
             return self._ranges.replace(taken, [Reason(first, last)])
         soonest_back, last_out = int(reduction.opens[-1]), min(last, int(reduction.closes[0]))
         self._raise_bound(taken, soonest_back - last_out, Reason(first, last))
@@ -125,7 +139,9 @@ class DurationProof:
     ) -> bool:
         """Split the range, near its middle, if a tour fits its day but then neither half's."""
         assert cutoff is not None
-        latest_departure, soonest_return = self.limits_of(route)
+        if (limits := self.limits_of(route, taken.first)) is None:
+            return False
+        latest_departure, soonest_return = limits
         # The day of a range that ends by then is too short for the tour.
         too_early = soonest_return - cutoff
         if not taken.first <= latest_departure <= too_early < last:
@@ -145,14 +161,17 @@ class EvenWaitProof(DurationProof):
         super().__init__(instance, incumbent, means)
         self.tick_value = 10**instance.wait_weights.decimals
         opens, away = self.network.opens, self.network.times[0]
-        self._departures = np.maximum(opens - away, opens[0])
+        starts = np.maximum(opens, opens[0] + away)
+        skip_gaps(means.stop_rules.gaps, starts, starts.copy())
+        self._departures = starts - away
 
     def departures_within(self, first: int, last: int) -> tuple[int, int]:
         within = self._departures[(first <= self._departures) & (self._departures <= last)]
         return int(within.min(initial=last + 1)), int(within.max(initial=first - 1))
 
-    def limits_of(self, route: tuple[int, ...]) -> tuple[int, int]:
-        return int(self._departures[route[0] if route else 0]), super().limits_of(route)[1]
+    def limits_of(self, route: tuple[int, ...], first: int) -> tuple[int, int] | None:
+        limits = super().limits_of(route, first)
+        return limits and (int(self._departures[route[0] if route else 0]), limits[1])
 
     def network_for(self, day: Instance, first: int, last: int) -> Network:
         """A first stop that goes with another departure is out of reach."""

@@ -24,6 +24,7 @@ from tourproof.models.labelling.relaxed_guide import RelaxedGuide, expand
 from tourproof.models.labelling.rules import Rules, rules_of
 from tourproof.models.labelling.waits import waits_of
 from tourproof.models.reduction import reduce_lightly
+from tourproof.models.stop_rules import stop_rules_of, with_start_windows
 
 _LARGEST_INSTANCE, _WIDEST, _STATES_PER_NODE = 250, 3000, 500
 _TOO_WIDE = -1
@@ -32,16 +33,18 @@ _TOO_WIDE = -1
 def try_directly(instance: Instance, objective: Objective, incumbent: Incumbent) -> None:
     if objective in (Objective.DURATION, Objective.PRIZE) or instance.size > _LARGEST_INSTANCE:
         return
-    network = network_of(instance, objective)
-    reduction = reduce_lightly(network)
+    instance = with_start_windows(instance)
+    network, stop_rules = network_of(instance, objective), stop_rules_of(instance)
+    reduction = reduce_lightly(network, stop_rules)
+    gaps = stop_rules.gaps - reduction.opens[0]
     size, horizon = instance.size + 1, int(reduction.closes[-1] - reduction.opens[0])
     arcs, ng_sets = arcs_of(reduction, reduction.costs), NgSets.empty(size)
     arc_weight, waits = int(objective is Objective.TRAVEL), FREE_WAITS
     if objective is Objective.WEIGHTED_WAIT:
         weights, decimals = instance.wait_weights
-        arc_weight, waits = 10**decimals, waits_of(network, reduction, weights)
+        arc_weight, waits = 10**decimals, waits_of(network, reduction, weights, gaps)
     arcs = arcs._replace(cost=arcs.cost * arc_weight)
-    graph = graph_of(arcs, ng_sets, horizon, False)._replace(waits=waits)
+    graph = graph_of(arcs, ng_sets, horizon, False, gaps)._replace(waits=waits)
     rules, zeros = rules_of(reduction, horizon, False), np.zeros(size, np.int64)
     free = Completions(np.arange(size + 1), zeros, np.zeros(size, COMPLETION))
     scratch = Scratch(np.zeros(1, CURSOR), *np.zeros((4, size), np.int64))

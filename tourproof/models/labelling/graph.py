@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from tourproof.instances.ticks import IntArray
 from tourproof.models.reduction import Reduction
+from tourproof.models.stop_rules import NO_GAPS
 
 UNREACHED = 1 << 62
 NG_SLOTS = 16
@@ -65,6 +66,9 @@ class Waits(NamedTuple):
     opens: IntArray
     dearest: int
     """The highest price. A label that is earlier by a tick can cost at most this much more."""
+    needs_equal_times: bool = False
+    """An earlier label may catch a window that a later one waits for at a lower price, and then
+    wait all the longer at a dear stop. So if a stop with gaps has a lower price, it beats none."""
 
 
 FREE_WAITS = Waits(np.zeros(0, np.int64), np.zeros(0, np.int64), 0)
@@ -84,6 +88,7 @@ class Graph(NamedTuple):
     first_mask: IntArray
     """Where each node's masks begin in a table of all nodes' masks."""
     waits: Waits = FREE_WAITS
+    gaps: IntArray = NO_GAPS
 
 
 def arcs_of(reduction: Reduction, costs: IntArray) -> Arcs:
@@ -97,7 +102,10 @@ def arcs_of(reduction: Reduction, costs: IntArray) -> Arcs:
     return arcs.taken((arrival <= reduction.closes[head]) & (latest >= departure))
 
 
-def graph_of(arcs: Arcs, ng_sets: NgSets, horizon: int, backward: bool) -> Graph:
+def graph_of(
+    arcs: Arcs, ng_sets: NgSets, horizon: int, backward: bool, gaps: IntArray = NO_GAPS
+) -> Graph:
+    """The gaps' times, like the arcs', count from the depot's opening."""
     size = len(ng_sets.sizes)
     arcs = arcs.mirrored(horizon) if backward else arcs
     arcs = arcs.taken(np.lexsort((-arcs.latest_departure, arcs.tail)))
@@ -116,4 +124,8 @@ def graph_of(arcs: Arcs, ng_sets: NgSets, horizon: int, backward: bool) -> Graph
         arcs=arcs,
         carry=carry,
         first_mask=np.append(0, np.cumsum(1 << ng_sets.sizes)),
+        # A label that waits out a gap must still fit a bucket.
+        gaps=np.ascontiguousarray(
+            np.minimum(horizon - gaps[..., ::-1] if backward else gaps, horizon + 1)
+        ),
     )

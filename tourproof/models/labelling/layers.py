@@ -13,6 +13,7 @@ from tourproof.core.jit import inlined, kernel
 from tourproof.instances.ticks import IntArray
 from tourproof.models.labelling.graph import UNREACHED, Graph, Waits
 from tourproof.models.labelling.rules import Rules, contains, latest_start
+from tourproof.models.stop_rules import first_start
 
 # `cost` is net of multipliers. `next` links the labels of one group, or of one Pareto front.
 STATE = np.dtype(
@@ -80,13 +81,19 @@ def propose(
                 scratch.candidates[candidates] = head
                 candidates += 1
             arrival = state.time + arcs.time[arc]
-            time = max(arrival, arcs.earliest_arrival[arc])
+            time = first_start(graph.gaps, head, max(arrival, arcs.earliest_arrival[arc]))
             if time > scratch.latest[node]:
                 continue
             cost = state.cost + arcs.cost[arc] - multipliers[node]
             if graph.waits.dearest:
-                cost += _cost_of_wait(graph.waits, head, arrival, time, state.node == graph.source)
-            if _joins_front(scratch, children, head, time, cost, graph.waits.dearest):
+                ready = first_start(graph.gaps, head, max(arrival, graph.waits.opens[node]))
+                if time > ready and graph.waits.needs_equal_times:
+                    continue
+                # No improving tour waits beyond `ready`. A label that narrowed times hold back pays
+                # the dearest price for that, so it never looks better than its path.
+                price = 0 if state.node == graph.source else graph.waits.price[node]
+                cost += price * (ready - arrival) + graph.waits.dearest * (time - ready)
+            if _joins_front(scratch, children, head, time, cost, graph.waits):
                 child = children[np.uint64(end)]
                 child.cost, child.time, child.bound = cost, time, UNREACHED
                 child.parent, child.group, child.node = index, group, head
@@ -97,20 +104,8 @@ def propose(
 
 
 @inlined
-def _cost_of_wait(waits: Waits, node: int, arrival: int, start: int, is_first: bool) -> int:
-    """The wait for the original opening has its price, unless it is the tour's first.
-
-    No improving tour waits longer. A label that narrowed times hold back pays the dearest price for
-    that, so it never looks better than the path that it stands for.
-    """
-    ready = max(arrival, waits.opens[node])
-    price = 0 if is_first else waits.price[node]
-    return int(price * (ready - arrival) + waits.dearest * (start - ready))
-
-
-@inlined
 def _joins_front(
-    scratch: Scratch, children: NDArray[Any], node: int, time: int, cost: int, dearest_wait: int
+    scratch: Scratch, children: NDArray[Any], node: int, time: int, cost: int, waits: Waits
 ) -> bool:
     """False if a member beats the label. Otherwise unlinks the members that it beats.
 
@@ -119,10 +114,11 @@ def _joins_front(
     previous, member = -1, scratch.front[np.uint64(node)]
     while member >= 0:
         other = children[np.uint64(member)]
-        rival_cost = other.cost + dearest_wait * (time - other.time)
-        if other.time <= time and rival_cost <= cost:
+        rival_cost = other.cost + waits.dearest * (time - other.time)
+        is_apart = waits.needs_equal_times and time != other.time
+        if other.time <= time and rival_cost <= cost and not is_apart:
             return False
-        if time > other.time or cost > rival_cost:
+        if time > other.time or cost > rival_cost or is_apart:
             previous = member
         elif previous < 0:
             scratch.front[np.uint64(node)] = other.next

@@ -33,6 +33,7 @@ from tourproof.models.labelling.relaxed_guide import RelaxedGuide
 from tourproof.models.labelling.rules import Rules
 from tourproof.models.memory_pool import MemoryPool, Resize
 from tourproof.models.reduction import BYTES_PER_PAIR, Reduction
+from tourproof.models.stop_rules import NO_GAPS, NO_STOP_RULES, StopRules
 
 NAME = "labelling"
 
@@ -62,6 +63,7 @@ class Means(NamedTuple):
     backward: bool
     """Whether to tune the bound from the end of the day."""
     lessons: Lessons
+    stop_rules: StopRules = NO_STOP_RULES
 
 
 class Passes(ABC):
@@ -75,6 +77,7 @@ class Passes(ABC):
     time_weight = 0
     """What a tick of the return counts in the value of a relaxed path."""
     waits = FREE_WAITS
+    gaps = NO_GAPS
 
     def __init__(self, size: int, incumbent: Incumbent, means: Means) -> None:
         self.size, self.incumbent, self.means = size, incumbent, means
@@ -127,7 +130,7 @@ class Passes(ABC):
             loops[nodes, stops] = UNREACHED
 
     def graph(self, backward: bool) -> Graph:
-        return graph_of(self.arcs, self.ng_sets, self.horizon, backward)
+        return graph_of(self.arcs, self.ng_sets, self.horizon, backward, self.gaps)
 
     def relax(
         self,

@@ -25,6 +25,7 @@ from tourproof.models.labelling.completions import (
     cheapest_completion,
 )
 from tourproof.models.labelling.graph import FORBIDDEN, NG_SLOTS, UNREACHED, Graph
+from tourproof.models.stop_rules import first_start
 
 # Two label costs and all multipliers add up within int64.
 _LARGEST_COST = 1 << 61
@@ -260,6 +261,7 @@ def _extend(
         if mask >= FORBIDDEN:
             continue
         arrival = max(time + arcs.time[arc], arcs.earliest_arrival[arc])
+        arrival = first_start(graph.gaps, head, arrival)
         is_dominated = cost >= tables.best[np.uint64(graph.first_mask[head] + mask)]
         if pruning.active and (not is_dominated or arrival < pruning.first_arrival[arc]):
             limit = pruning.limit - cost

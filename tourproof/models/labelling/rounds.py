@@ -54,6 +54,8 @@ class Rounds(Passes):
         super().__init__(len(network.opens) + 1, incumbent, means)
         self.network, self.cutoff = network, incumbent.value
         self.tunes_backward, self._reduced = means.backward, reduced
+        shuts, reopens = means.stop_rules.gaps.transpose(2, 0, 1)
+        self.last_opening = int(reopens.max(where=shuts < reopens, initial=network.opens.max()))
         self._cycles = Cycles()
         self._passes, self._slots, self._width = _PASSES_PER_GROWTH, 5, 200
         self._usual_work = 0
@@ -103,7 +105,9 @@ class Rounds(Passes):
                 yield
 
     def _rounds(self) -> Steps:
-        reduction = self._reduced or (yield from reduce(self.network, self.deadline()))
+        reduction = self._reduced or (
+            yield from reduce(self.network, self.deadline(), self.means.stop_rules)
+        )
         self._reduced, self._pooled, self._evidence = None, (), ()
         if reduction is None:
             self.report(INFEASIBLE)
@@ -134,9 +138,10 @@ class Rounds(Passes):
                 raise GiveUpError("memory")
 
     def _prepare(self, reduction: Reduction) -> Steps:
-        order_twins(self.network, reduction, self.wait_weights)
+        order_twins(self.network, reduction, self.wait_weights, self.means.stop_rules)
         self.require_room_for(reduction)
         self.horizon = int(reduction.closes[-1] - reduction.opens[0])
+        self.gaps = self.means.stop_rules.gaps - reduction.opens[0]
         self._ends = int(reduction.opens[0]), -int(reduction.closes[-1])
         self.price(reduction)
         yield

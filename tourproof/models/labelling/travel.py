@@ -23,7 +23,7 @@ class TravelProof(Rounds):
         # It waits no longer than the last opening, and its arcs' times exceed their costs by this.
         times, costs = self.network.times, self.network.costs
         excess = 0 if costs is times else int((times - costs).max(axis=1).sum())
-        return int(self.network.opens.max()) + self.cutoff - 1 + excess
+        return self.last_opening + self.cutoff - 1 + excess
 
     def price(self, reduction: Reduction) -> None:
         arcs = arcs_of(reduction, reduction.costs)

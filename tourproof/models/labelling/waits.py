@@ -30,8 +30,7 @@ class WaitProof(TravelProof):
     def deadline(self) -> int | None:
         if self.cutoff is None:
             return None
-        last_opening = int(self.network.opens.max())
-        return last_opening + (self.cutoff - 1) // self._road_weight
+        return self.last_opening + (self.cutoff - 1) // self._road_weight
 
     def price(self, reduction: Reduction) -> None:
         assert self.wait_weights is not None
@@ -45,11 +44,13 @@ class WaitProof(TravelProof):
             raise GiveUpError("overflow")
         arcs = arcs._replace(cost=arcs.time * self._road_weight)
         self.set_costs(arcs, 1, most_for_waits)
-        self.waits = waits_of(self.network, reduction, self.wait_weights * self.scale)
+        self.waits = waits_of(self.network, reduction, self.wait_weights * self.scale, self.gaps)
 
 
-def waits_of(network: Network, reduction: Reduction, prices: IntArray) -> Waits:
+def waits_of(network: Network, reduction: Reduction, prices: IntArray, gaps: IntArray) -> Waits:
     """Waits count from the network's openings, which the reduction may have raised."""
     prices = np.concatenate([[0], prices[1:], [0]]).astype(np.int64)
     opens = np.append(network.opens, network.opens[0]) - reduction.opens[0]
-    return Waits(prices, opens, int(prices.max()))
+    with_gaps = np.flatnonzero((gaps[..., 0] < gaps[..., 1]).any(axis=1))
+    dearest = int(prices.max())
+    return Waits(prices, opens, dearest, bool((prices[with_gaps] < dearest).any()))

@@ -8,16 +8,13 @@ from typing import Any
 
 from tourproof.errors import InputError
 from tourproof.files import FilePath
-from tourproof.instances.features import Feature
 from tourproof.instances.instance import Instance
 from tourproof.instances.ticks import in_units
 from tourproof.validate.proofs.certificate import Certificate, limit_of, read_certificate
 from tourproof.validate.proofs.guard import Guard, LimitError, RefusalError
+from tourproof.validate.proofs.rules import with_start_windows
 from tourproof.validate.proofs.statement import Statement, establish
 from tourproof.validate.replay import value_and_cost
-
-# Any other feature might admit more solutions or change their values, so it is refused.
-_UNDERSTOOD = {Feature.FLEET, Feature.FORBIDDEN_ARCS}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,14 +93,14 @@ def check_proof(
 
 def _value_if_proved(instance: Instance, read: Certificate, guard: Guard) -> Decimal | None:
     try:
-        instance = instance.with_vehicles(read.vehicles).departing_at(read.departure)
+        instance = instance.with_vehicles(read.vehicles)
+        if read.departure != _departure_of(instance):
+            instance = instance.departing_at(read.departure)
         objective = instance.objective(read.objective)
     except InputError as error:
         raise RefusalError(f"it does not fit this instance: {error.cause}") from None
     if read.fingerprint != instance.fingerprint or read.departure != _departure_of(instance):
         raise RefusalError("it is for another instance, or for this one read with other options")
-    if unknown := instance.features - _UNDERSTOOD:
-        raise RefusalError(f"the checker does not support {' or '.join(sorted(unknown))}")
     scale, routes = instance.value_scale(objective), read.routes
     limit = limit_of(read.bound, objective, scale)
     is_short = sum(map(len, routes)) < instance.size
@@ -112,7 +109,7 @@ def _value_if_proved(instance: Instance, read: Certificate, guard: Guard) -> Dec
         raise RefusalError("its routes break a rule of the instance")
     if judged is not None and objective.sign * judged[0] <= limit:
         raise RefusalError("its own routes beat its bound")
-    establish(Statement(instance, objective, limit, guard), read.proof)
+    establish(Statement(with_start_windows(instance), objective, limit, guard), read.proof)
     return None if judged is None else in_units(judged[0], scale)
 
 

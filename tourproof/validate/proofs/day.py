@@ -1,7 +1,7 @@
 """A statement about any objective, as one about the paths of a day and their cost.
 
 The depot is split in two: a tour runs from node 0 to the last node. A *schedule* gives each node of
-a tour a start within its window, with time enough for each arc, and may wait anywhere. If some
+a tour a start within a window, with time enough for each arc, and may wait anywhere. If some
 solution is within the statement's limit, then some tour has a schedule in the day, and costs at
 most the day's limit. That schedule is called *the witness*, and every later rule must spare it.
 
@@ -17,6 +17,7 @@ from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import IntArray
 from tourproof.validate.proofs.departures import departures_by_first_stop, last_departure
 from tourproof.validate.proofs.reduction import FAR, Day, reduced, unreduced
+from tourproof.validate.proofs.rules import gaps_of, last_opening
 from tourproof.validate.proofs.simple import reachable_windows
 from tourproof.validate.proofs.statement import Statement
 from tourproof.validate.proofs.twins import order_twins
@@ -47,9 +48,11 @@ def day_of(statement: Statement) -> Day | None:
     elif objective is not Objective.TRAVEL:
         closes[0] = min(last, last_departure(instance, objective))
         longest = _longest_day(statement)
-    day = unreduced(times, costs, opens, closes, limit)
+    day = unreduced(times, costs, opens, closes, limit, gaps_of(instance))
     waits = waits_of(statement)
-    order_twins(day, None if waits is None else waits.prices, guard)
+    order_twins(day, instance.rules.order, None if waits is None else waits.prices, guard)
+    for earlier, later in instance.rules.order:
+        day.precedes[earlier, later] = True
     if objective is Objective.WEIGHTED_WAIT:
         road = int(10**instance.wait_weights.decimals)
         limit //= road
@@ -58,7 +61,7 @@ def day_of(statement: Statement) -> Day | None:
             day = day._replace(costs=times, limit=limit)
     # After the last opening, the witness only drives. An arc's time exceeds its cost by no more.
     excess = int(np.where(day.usable, times - costs, -FAR)[:-1].max(axis=1).clip(0).sum())
-    closes[-1] = min(int(closes[-1]), int(opens.max()) + max(limit, -1) + excess)
+    closes[-1] = min(int(closes[-1]), max(first, last_opening(instance)) + max(limit, -1) + excess)
     return reduced(day, longest, guard)
 
 
@@ -85,7 +88,7 @@ def _network(statement: Statement, first: int) -> tuple[IntArray, IntArray, IntA
     instance = statement.instance
     opens = np.maximum(np.append(instance.opens, first), first)
     # The witness serves each stop as early as its departure allows, so it is back by then.
-    horizon = opens.max() + instance.times.max(axis=1).sum()
+    horizon = max(first, last_opening(instance)) + instance.times.max(axis=1).sum()
     closes = np.minimum(np.append(instance.closes, instance.closes[0]), horizon)
     barred = np.zeros(instance.times.shape, np.bool_)
     if instance.forbidden is not None:
@@ -99,20 +102,18 @@ def _network(statement: Statement, first: int) -> tuple[IntArray, IntArray, IntA
 
 
 def _day_of_optional_stops(statement: Statement) -> Day:
-    """An arc costs minus its head's prize. No rule applies that needs every stop to be served."""
+    """Only its arcs and windows say anything, since a route need not serve every stop."""
     instance = statement.instance
-    assert instance.prizes is not None
     times, opens, closes = _network(statement, int(instance.opens[0]))
     earliest, latest = reachable_windows(instance)
     is_stranded = np.concatenate([[False], earliest[1:] > latest[1:], [False]])
     for node in np.flatnonzero(~is_stranded)[1:-1]:
         opens[node], closes[node] = earliest[node], min(closes[node], latest[node])
-    costs = np.tile(-np.append(instance.prizes.values, 0), (len(times), 1))
-    day = unreduced(times, costs, opens, closes, statement.limit)
+    day = unreduced(times, 0 * times, opens, closes, statement.limit, gaps_of(instance))
     day.usable[is_stranded] = day.usable[:, is_stranded] = False
     # The route with no stops is not a path of the day.
     day.usable[0, -1] = False
-    return day._replace(serves_all=False)
+    return day
 
 
 def _split(matrix: NDArray[Any]) -> NDArray[Any]:

@@ -6,6 +6,7 @@ from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import LARGEST, IntArray
 from tourproof.validate.proofs.hints import Hint
+from tourproof.validate.proofs.rules import gaps_of, last_opening, past_gaps
 from tourproof.validate.proofs.statement import Statement, establish
 
 
@@ -24,7 +25,8 @@ def check_departures(statement: Statement, proof: Hint) -> None:
         # The earliest time that no range holds is the opening, or follows the end of a range.
         times = [opening, *(last + 1 for _, last in ranges)]
     else:
-        times = departures_by_first_stop(instance).tolist()
+        leaving = departures_by_first_stop(instance)
+        times = leaving[leaving + instance.times[0] <= instance.closes].tolist()
     latest = last_departure(instance, objective)
     for time in times:
         statement.guard.allow()
@@ -36,12 +38,13 @@ def last_departure(instance: Instance, objective: Objective) -> int:
     """Once every window has opened, a tour never waits. Leaving later still gains it nothing."""
     if objective is Objective.DURATION and instance.departure is not None:
         return instance.departure
-    return min(int(instance.opens.max()), int(instance.closes[0]))
+    return min(last_opening(instance), int(instance.closes[0]))
 
 
 def departures_by_first_stop(instance: Instance) -> IntArray:
     """For `weighted-wait` the first wait is free, as if the tour left just in time."""
-    departures = np.maximum(instance.opens - instance.times[0], instance.opens[0])
+    starts = np.maximum(instance.opens[0] + instance.times[0], instance.opens)
+    departures = past_gaps(gaps_of(instance), starts) - instance.times[0]
     if instance.forbidden is not None:
         departures[instance.forbidden[0]] = instance.opens[0]
     return departures

@@ -3,6 +3,10 @@
 The invariant: **for each prefix of the witness, some label has its set and its last node, and
 beats it.** One label beats another if it is no later, and no dearer even after paying the dearest
 price of waiting until the other's time. Without priced waits that price is 0.
+
+That lead pays for any longer wait to come, with one exception. An earlier label may catch a window
+that the other waits for at a low price, and then wait all the longer at a dear stop. So if a stop
+with gaps has less than the dearest price, labels beat each other only at equal times.
 """
 
 from collections.abc import Callable
@@ -14,7 +18,7 @@ from numpy.typing import NDArray
 from tourproof.instances.ticks import IntArray
 from tourproof.validate.proofs.compiling import kernel, subroutine
 from tourproof.validate.proofs.day import Waits
-from tourproof.validate.proofs.graph import Graph
+from tourproof.validate.proofs.graph import Graph, first_start
 from tourproof.validate.proofs.guard import Guard
 from tourproof.validate.proofs.reduction import FAR, Day
 
@@ -37,6 +41,7 @@ class _Rules(NamedTuple):
     """For each node the others, and the latest start here that reaches them in time, rising."""
     waits: Waits
     dearest: int
+    needs_equal_times: bool
 
 
 def exact_pass(
@@ -83,14 +88,14 @@ def _rules_of(day: Day, backward: bool, waits: Waits | None) -> _Rules:
     follows, shortest, closes = day.precedes.T, day.shortest, day.closes
     if backward:
         follows, shortest, closes = day.precedes, day.shortest.T, -day.opens
-    # A node that is not yet visited must be reached in time, unless stops may be left out.
-    is_due = day.serves_all & ~follows & ~np.eye(len(closes), dtype=np.bool_)
+    is_due = ~follows & ~np.eye(len(closes), dtype=np.bool_)
     deadlines = np.ascontiguousarray(np.where(is_due, closes - shortest, FAR))
-    urgent = np.argsort(deadlines, axis=1)
-    predecessors = bit_sets(follows & day.serves_all)
+    urgency = np.argsort(deadlines, axis=1), np.sort(deadlines, axis=1)
     if waits is None or backward:
         waits = Waits(np.zeros_like(closes), np.zeros_like(closes))
-    return _Rules(predecessors, urgent, np.sort(deadlines), waits, int(waits.prices.max()))
+    dearest, has_gaps = int(waits.prices.max()), (day.gaps[..., 0] < day.gaps[..., 1]).any(axis=1)
+    is_uneven = bool((waits.prices[has_gaps] < dearest).any())
+    return _Rules(bit_sets(follows), *urgency, waits, dearest, is_uneven)
 
 
 def bit_sets(members: NDArray[np.bool_]) -> IntArray:
@@ -134,19 +139,22 @@ def _extend(
                 if front.parent != done:
                     front.parent, front.next = done, -1
                     front.time = _latest_start(rules, sets, done, arc.head)
-                arrival = label.time + arc.time
-                time, cost = max(arrival, arc.earliest), label.cost + arc.cost
+                arrival, cost = label.time + arc.time, label.cost + arc.cost
+                time = first_start(graph.gaps, arc.head, max(arrival, arc.earliest))
                 if time > front.time:
                     continue
                 if rules.dearest:
                     # The witness waits only for the opening. A label that is held back for longer
                     # has lost that much of its lead, and pays the price at which leads count.
                     ready = max(arrival, rules.waits.opens[arc.head])
+                    ready = first_start(graph.gaps, arc.head, ready)
+                    if time > ready and rules.needs_equal_times:
+                        continue
                     price = 0 if label.node == graph.source else rules.waits.prices[arc.head]
                     cost += price * (ready - arrival) + rules.dearest * (time - ready)
                 child = room[end]
                 child.parent, child.node, child.time, child.cost = done, arc.head, time, cost
-                end += _joins_front(room, end, rules.dearest)
+                end += _joins_front(room, end, rules.dearest, rules.needs_equal_times)
         done += 1
     return done, end
 
@@ -168,15 +176,17 @@ def _latest_start(rules: _Rules, sets: IntArray, row: int, node: int) -> int:
 
 
 @subroutine
-def _joins_front(room: Labels, new: int, dearest: int) -> bool:
+def _joins_front(room: Labels, new: int, dearest: int, needs_equal_times: bool) -> bool:
     """False if a rival beats the new label. Otherwise the rivals that it beats are struck out."""
     child, before = room[new], room[room[new].node]
     while before.next >= 0:
         rival = room[before.next]
         lead = child.time - rival.time
-        if lead >= 0 and rival.cost + dearest * lead <= child.cost:
+        if lead != 0 and needs_equal_times:
+            before = rival
+        elif lead >= 0 and rival.cost + dearest * lead <= child.cost:
             return False
-        if lead <= 0 and rival.cost + dearest * lead >= child.cost:
+        elif lead <= 0 and rival.cost + dearest * lead >= child.cost:
             rival.parent, before.next = -1, rival.next
         else:
             before = rival

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tourproof.instances.ticks import IntArray
+from tourproof.validate.proofs.compiling import subroutine
 from tourproof.validate.proofs.guard import RefusalError
 from tourproof.validate.proofs.reduction import FAR, Day
+from tourproof.validate.proofs.rules import mirrored_gaps
 
 # If the witness uses an arc, it starts at the tail by `latest`, and at the head from `earliest`.
 ARC = np.dtype([(name, "i8") for name in ("tail", "head", "time", "cost", "earliest", "latest")])
@@ -32,6 +34,7 @@ class Graph(NamedTuple):
     """The witness costs no more."""
     floor: int
     """No part of a path that repeats no node costs less."""
+    gaps: IntArray
 
 
 def arcs_of(day: Day) -> Arcs:
@@ -66,4 +69,14 @@ def graph_of(day: Day, arcs: Arcs, limit: int, backward: bool) -> Graph:
     arcs = mirrored(arcs) if backward else arcs
     arcs = arcs.take(np.lexsort((-arcs["latest"], arcs["tail"])))
     first_arc = np.searchsorted(arcs["tail"], np.arange(size + 1))
-    return Graph(backward, *day_and_ends, arcs, first_arc, max(limit, floor - 1), floor)
+    gaps = mirrored_gaps(day.gaps) if backward else day.gaps
+    return Graph(backward, *day_and_ends, arcs, first_arc, max(limit, floor - 1), floor, gaps)
+
+
+@subroutine
+def first_start(gaps: IntArray, node: int, time: int) -> int:
+    """If the witness starts at the node no sooner than `time`, it starts no sooner than this."""
+    for index in range(gaps.shape[1]):
+        if gaps[node, index, 0] < time < gaps[node, index, 1]:
+            return int(gaps[node, index, 1])
+    return time

@@ -61,7 +61,8 @@ def check_conflict(statement: Statement, proof: Hint) -> None:
         return
     nodes = np.concatenate([[0], stops, [len(day.opens) - 1]])
     times = day.shortest[np.ix_(nodes, nodes)].copy()
-    part = unreduced(times, 0 * times, day.opens[nodes], day.closes[nodes], 0)
+    part = unreduced(times, 0 * times, day.opens[nodes], day.closes[nodes], 0, day.gaps[nodes])
+    part.precedes[:] = day.precedes[np.ix_(nodes, nodes)]
     if not exact_pass(part, graph_of(part, arcs_of(part), 0, False), None, statement.guard):
         raise proof.refusal("these stops can all be served")
 

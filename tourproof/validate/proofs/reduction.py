@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from tourproof.instances.ticks import IntArray
 from tourproof.validate.proofs.compiling import kernel, subroutine
 from tourproof.validate.proofs.guard import Guard
+from tourproof.validate.proofs.rules import mirrored_gaps, past_gaps
 
 FAR = 1 << 61
 # Windows can creep by a tick a round. Stopping early only leaves more to the later rules.
@@ -36,11 +37,12 @@ class Day(NamedTuple):
     """If it uses the arc, it starts at the tail no sooner than this."""
     leave_by: IntArray
     """And no later than this."""
-    serves_all: bool = True
+    gaps: IntArray
+    """It starts at no node strictly between `gaps[node, k, 0]` and `gaps[node, k, 1]`."""
 
 
 def unreduced(
-    times: IntArray, costs: IntArray, opens: IntArray, closes: IntArray, limit: int
+    times: IntArray, costs: IntArray, opens: IntArray, closes: IntArray, limit: int, gaps: IntArray
 ) -> Day:
     precedes = np.zeros(times.shape, np.bool_)
     precedes[0, 1:] = precedes[:-1, -1] = True
@@ -48,7 +50,17 @@ def unreduced(
     np.fill_diagonal(usable, False)
     unknown = np.zeros_like(times)
     return Day(
-        times, costs, limit, opens, closes, unknown, precedes, usable, unknown - FAR, unknown + FAR
+        times,
+        costs,
+        limit,
+        opens,
+        closes,
+        unknown,
+        precedes,
+        usable,
+        unknown - FAR,
+        unknown + FAR,
+        gaps,
     )
 
 
@@ -64,6 +76,8 @@ def reduced(day: Day, longest: int, guard: Guard) -> Day | None:
     for _ in range(_MOST_ROUNDS):
         opens[0] = max(int(opens[0]), int(opens[-1]) - longest)
         closes[-1] = min(int(closes[-1]), int(closes[0]) + longest)
+        opens[:] = past_gaps(day.gaps, opens)
+        closes[:] = -past_gaps(mirrored_gaps(day.gaps), -closes)
         state = opens.tobytes(), closes.tobytes(), day.usable.sum(), day.precedes.sum()
         if state == before:
             break

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from tourproof.instances.ticks import IntArray
 from tourproof.validate.proofs.compiling import kernel, subroutine
-from tourproof.validate.proofs.graph import Arcs, Graph, mirrored
+from tourproof.validate.proofs.graph import Arcs, Graph, first_start, mirrored
 from tourproof.validate.proofs.guard import Guard
 
 LARGEST_MEMORY = 16
@@ -183,7 +183,7 @@ def _advance(
                 next_mask |= memories.bit[remembered[rank], head]
             if next_mask >= _REVISIT:
                 continue
-            arrival = max(time + arc.time, arc.earliest)
+            arrival = first_start(graph.gaps, head, max(time + arc.time, arc.earliest))
             # No prefix costs less than the floor, so cycles need not take a cost out of range.
             next_cost, place = (
                 max(cost + arc.cost, graph.floor),

@@ -14,7 +14,9 @@ def check_simple(statement: Statement, proof: Hint) -> None:
     instance, objective = statement.instance, statement.objective
     statement.guard.allow(10 * instance.size**2)
     if objective is Objective.PRIZE:
-        least = _all_prizes(instance)
+        least = _all_prizes(statement)
+    elif len(_servable(statement)) < instance.size - 1:
+        return
     else:
         costs = instance.costs if objective is Objective.TRAVEL else instance.times
         least = value_from_travel(instance, objective, _least_travel(costs))
@@ -24,6 +26,8 @@ def check_simple(statement: Statement, proof: Hint) -> None:
 
 def value_from_travel(instance: Instance, objective: Objective, travel: int) -> int:
     """A bound from one on a tour's costs for `travel`, or on its arcs' times for the others."""
+    if instance.rules.break_ and objective is not Objective.TRAVEL and instance.size > 1:
+        travel += instance.rules.break_.length
     if objective is Objective.MAKESPAN:
         # A tour drives after the depot opens, and is not back before any stop has opened.
         return max(int(instance.opens[0]) + travel, int(instance.opens.max()))
@@ -46,14 +50,42 @@ def _least_travel(costs: IntArray) -> int:
     return int(leaving.sum() + rest.min(axis=0).sum())
 
 
-def _all_prizes(instance: Instance) -> int:
-    """No route serves a stop that is out of reach."""
+def _all_prizes(statement: Statement) -> int:
+    instance, servable = statement.instance, _servable(statement)
     assert instance.prizes is not None
-    earliest, latest = reachable_windows(instance)
-    within_reach = 1 + np.flatnonzero(earliest[1:] <= latest[1:])
-    if not len(within_reach) and not instance.allows_empty_route:
+    if not (servable or instance.allows_empty_route) or set(instance.rules.required) - servable:
         return NO_LIMIT + 1
-    return -sum(instance.prizes.values[within_reach].tolist())
+    return -sum(instance.prizes.values[list(servable)].tolist())
+
+
+def _servable(statement: Statement) -> set[int]:
+    """All stops that some route might serve."""
+    instance, rules = statement.instance, statement.instance.rules
+    rest, fitting = rules.break_, set()
+    earliest, latest = reachable_windows(instance)
+    for stop in range(1, instance.size):
+        for opens, closes in instance.windows_of(stop):
+            first, last = max(opens, earliest[stop]), min(closes, latest[stop])
+            # A service ends by the break's latest start, or begins after its earliest end.
+            if first <= last and not (
+                rest
+                and first + instance.service[stop] > rest.closes
+                and last < rest.opens + rest.length
+            ):
+                fitting.add(stop)
+    if rules.max_duration is not None:
+        # The way there, the way back and the break must fit the longest day, even with no wait.
+        length = np.full(instance.size, rules.max_duration - (rest.length if rest else 0))
+        away, last_start = reachable_windows(instance.replaced(opens=0 * length, closes=length))
+        fitting -= set(np.flatnonzero(away > last_start).tolist())
+    # A stop waits for those that must come earlier, and on a cycle it waits for ever.
+    servable: set[int] = set()
+    while True:
+        statement.guard.allow()
+        ready = fitting - {later for earlier, later in rules.order if earlier not in servable}
+        if ready == servable:
+            return servable
+        servable = ready
 
 
 def reachable_windows(instance: Instance) -> tuple[IntArray, IntArray]:
