@@ -112,6 +112,9 @@ _ACS = _at("heuristics.acs.tours", TRAVEL, WEIGHTED_WAIT) | _at("heuristics.acs.
 _LABELLING = _at("models.labelling", *_TOURS) | _at("models.pricing.one_route", PRIZE)
 _ROUTING = _at("models.routing", TRAVEL, MAKESPAN, DURATION, PRIZE)
 _WITH_FLEET = frozenset({Feature.FORBIDDEN_ARCS, Feature.FLEET})
+_WITH_STOP_RULES = frozenset(
+    {Feature.FORBIDDEN_ARCS, Feature.SEVERAL_WINDOWS, Feature.ORDER, Feature.FINISH_IN_WINDOW}
+)
 _SEARCH = Method(
     "search",
     Kind.HEURISTIC,
@@ -155,7 +158,7 @@ METHODS = {
             features=_WITH_FLEET | {Feature.REQUIRED_STOPS},
             shares_work=True,
         ),
-        Method("labelling", Kind.MODEL, _LABELLING, proves=True),
+        Method("labelling", Kind.MODEL, _LABELLING, proves=True, features=_WITH_STOP_RULES),
     )
 }
 

@@ -7,7 +7,6 @@ from tourproof.core.network import network_of
 from tourproof.core.paths import reachable_windows
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
-from tourproof.instances.rules import NO_RULES
 from tourproof.instances.ticks import IntArray
 from tourproof.models.day_limits import narrowed
 
@@ -16,10 +15,7 @@ _ROWS_AT_ONCE = 256
 
 
 def prove(instance: Instance, objective: Objective, incumbent: Incumbent) -> None:
-    """A checker repeats only the bound that leaves out the rules of the day."""
-    incumbent.prove(simple_bound(instance.replaced(rules=NO_RULES), objective), NAME, evidence)
-    if instance.rules:
-        incumbent.prove(simple_bound(instance, objective), NAME)
+    incumbent.prove(simple_bound(instance, objective), NAME, evidence)
 
 
 def simple_bound(instance: Instance, objective: Objective) -> int:
