@@ -1,46 +1,49 @@
 """How `auto` spends its cores under rules of the day.
 
-Labelling bounds the day without the rules that it lacks, which proves it wherever they do not bind.
-CP-SAT keeps every rule, and has the last word.
+Our own provers bound the day without the rules that they lack, which proves it where those do not
+bind. CP-SAT keeps every rule, and has the last word.
 """
 
 from contextlib import closing
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from tourproof.core.incumbent import Incumbent, Standing, Steps
 from tourproof.hybrid.lanes import by_turns, until
-from tourproof.hybrid.methods import METHODS, Method
+from tourproof.hybrid.methods import METHODS, Kind, Method
+from tourproof.hybrid.prize_starts import offer_least_route
 from tourproof.hybrid.run import Run
-from tourproof.instances.features import Feature
 from tourproof.instances.objective import Objective
-from tourproof.instances.variants import least_route
+from tourproof.instances.rules import DAY_RULES
 from tourproof.validate.replay import value_and_cost
 
 # The provers start by then, even if the search is still improving.
 _LATEST_START_SECONDS = 1.0
-# Seconds of search for each second of labelling, once the search has stalled.
+# Seconds of search for each second of proof, once the search has stalled.
 _STALLED_SHARE = 0.25
-# On one core labelling has this part of the time first, up to so many seconds. Then CP-SAT has
+# The prover that keeps the most rules is alone for this long.
+_OTHERS_AFTER_SECONDS = 1.0
+# On one core our provers have this part of the time first, up to so many seconds. Then CP-SAT has
 # this part of what is left.
-_LABELLING_PART, _LABELLING_SECONDS, _CPSAT_PART = 0.5, 40.0, 0.7
+_OWN_PART, _OWN_SECONDS, _CPSAT_PART = 0.5, 40.0, 0.7
 # With a tour in hand, CP-SAT is not worth starting with less time than this for each pair of stops.
 _CPSAT_SECONDS_PER_PAIR = 0.001
 
 
 def day_lane(run: Run, lane: int, search: Steps) -> Steps:
-    """One lane labels and one runs CP-SAT, or a lone one does both. Any others search."""
+    """One lane runs our provers and one CP-SAT, or a lone one does both. Any others search."""
     is_alone = run.budget.workers == 1
     if lane < 2:
         latest = min(_LATEST_START_SECONDS, run.budget.seconds_left / 2)
         yield from until(search, lambda: run.has_stalled(4 if lane else 1) or run.elapsed > latest)
     if lane == 0:
-        labelling = by_turns(_labelling(run), search, lambda: _search_share(run))
+        proving = by_turns(_proving(run), search, lambda: _search_share(run))
         if is_alone:
-            ends = run.elapsed + min(_LABELLING_PART * run.budget.seconds_left, _LABELLING_SECONDS)
-            yield from until(labelling, lambda: run.elapsed > ends)
+            ends = run.elapsed + min(_OWN_PART * run.budget.seconds_left, _OWN_SECONDS)
+            yield from until(proving, lambda: run.elapsed > ends)
             yield from _cpsat(run, search, _CPSAT_PART)
-        yield from labelling
+        yield from proving
     elif lane == 1:
         yield from _cpsat(run, search, 1.0)
     yield from search
@@ -50,7 +53,7 @@ def _search_share(run: Run) -> float:
     return _STALLED_SHARE if run.incumbent.value is not None and run.has_stalled(4) else 1.0
 
 
-def _labelling(run: Run) -> Steps:
+def _proving(run: Run) -> Steps:
     if run.incumbent.value is None and run.conflicts is not None:
         # With no tour in sight, a few stops in conflict may be the quickest proof of all.
         ends = run.elapsed + min(_LATEST_START_SECONDS, run.budget.seconds_left / 4)
@@ -58,42 +61,66 @@ def _labelling(run: Run) -> Steps:
             run.conflicts.prove(run.incumbent),
             lambda: run.incumbent.value is not None or run.elapsed > ends,
         )
-    method = METHODS["branch-and-price" if run.objective is Objective.PRIZE else "labelling"]
-    if method.supports(run.instance, run.objective):
-        yield from run.steps(method)
-    else:
-        yield from _relaxed(run, method)
+    if not (provers := _own_provers(run)):
+        return
+    first, *others = (_relaxed(run, method) for method in provers)
+    others_start = run.elapsed + _OTHERS_AFTER_SECONDS
+    second = chain.from_iterable(others)
+    yield from by_turns(first, second, lambda: float(run.elapsed > others_start))
+    # The first keeps the most rules, so once it is done the others have nothing to add.
+    if provers[0].name in run.incumbent.reasons_to_give_up:
+        yield from second
+
+
+def _own_provers(run: Run) -> list[Method]:
+    """Those that lack nothing but rules of the day, by how many."""
+    features = run.instance.features
+    provers = [
+        method
+        for method in METHODS.values()
+        if method.kind is Kind.MODEL and method.proves and not method.uses_ortools
+        if run.objective in method.modules and features - method.features <= DAY_RULES
+    ]
+    return sorted(provers, key=lambda it: (len(features - it.features), it.name != "labelling"))
 
 
 def _relaxed(run: Run, method: Method) -> Steps:
     """Without the rules that it lacks. Its bounds hold with them, and its routes may."""
-    instance, objective = run.instance, run.objective
-    lacking = instance.features - method.features
-    if objective is Objective.WEIGHTED_WAIT and lacking - {Feature.ORDER, Feature.REQUIRED_STOPS}:
+    from tourproof.models.day_limits import with_break_as_gaps
+
+    instance, objective, outer = run.instance, run.objective, run.incumbent
+    if method.supports(instance, objective):
+        yield from run.steps(method)
+        return
+    if objective is Objective.WEIGHTED_WAIT:
         # A rule that delays one stop may shorten a dearer wait.
         return
-    relaxed = instance.replaced(rules=instance.rules.without(*lacking))
-
-    def pass_on(standing: Standing) -> None:
-        if standing.routes is not None and value_and_cost(instance, objective, standing.routes):
-            run.incumbent.offer(standing.routes, standing.finder or method.name)
-        if standing.bound is not None:
-            run.incumbent.prove(standing.bound, method.name)
-
-    inner, seen = Incumbent(relaxed, objective, pass_on), None
+    # A checker ignores the break, so it could not repeat what follows from it.
+    relaxed = instance if outer.wants_evidence else with_break_as_gaps(instance)
+    relaxed = relaxed.replaced(rules=relaxed.rules.without(*DAY_RULES - method.features))
+    inner = Incumbent(relaxed, objective, wants_evidence=outer.wants_evidence)
     if objective is Objective.PRIZE:
-        route = least_route(relaxed)
-        if route is not None and value_and_cost(relaxed, objective, [route]):
-            inner.offer([route], "start")
+        offer_least_route(relaxed, inner)
     steps: Any = replace(run, instance=relaxed, incumbent=inner).steps(method)
+    known, is_running = (Standing(), Standing()), True
     with closing(steps):
-        while not inner.standing.closed:
-            best = run.incumbent.standing
-            if best.routes is not None and best.routes != seen:
-                inner.offer(seen := best.routes, best.finder or method.name)
-            if next(steps, StopIteration) is StopIteration:
-                return
+        while is_running and not inner.standing.closed:
+            ours = outer.standing
+            if ours.routes is not None and ours.routes != known[0].routes:
+                inner.offer(ours.routes, ours.finder or method.name)
+            is_running = next(steps, StopIteration) is not StopIteration
+            theirs = inner.standing
+            is_new = theirs.routes is not None and theirs.routes != known[1].routes
+            if is_new and value_and_cost(instance, objective, theirs.routes or ()):
+                outer.offer(theirs.routes or (), theirs.finder or method.name)
+            if inner.evidence is not None:
+                outer.prove(inner.evidence[0], method.name, inner.evidence[1])
+            if theirs.bound is not None:
+                outer.prove(theirs.bound, method.name)
+            known = ours, theirs
             yield
+    if inner.gave_up is not None:
+        outer.give_up(method.name, inner.gave_up)
 
 
 def _cpsat(run: Run, search: Steps, part: float) -> Steps:

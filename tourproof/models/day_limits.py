@@ -1,5 +1,8 @@
 """What the rules of the day imply for single stops and arcs, in every feasible schedule."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,7 +10,7 @@ from tourproof.core.network import Network, frozen
 from tourproof.core.paths import reachable_windows
 from tourproof.instances.instance import Instance
 from tourproof.instances.order import blocked_by_cycles, with_successors
-from tourproof.instances.rules import Window
+from tourproof.instances.rules import Gap, Window
 
 
 def possible_starts(instance: Instance, stop: int, earliest: int, latest: int) -> list[Window]:
@@ -24,6 +27,19 @@ def possible_starts(instance: Instance, stop: int, earliest: int, latest: int) -
         for opens, closes in instance.start_windows(stop)
     )
     return [it for it in starts if it[0] <= it[1]]
+
+
+def with_break_as_gaps(instance: Instance) -> Instance:
+    """A relaxation with no break, where no service starts that would have ruled it out."""
+    if instance.rules.break_ is None:
+        return instance
+    opens, closes, gaps = instance.opens.copy(), instance.closes.copy(), []
+    for stop in range(1, instance.size):
+        if starts := possible_starts(instance, stop, int(opens[stop]), int(closes[stop])):
+            opens[stop], closes[stop] = starts[0][0], starts[-1][1]
+            gaps += [Gap(stop, one[1], other[0]) for one, other in pairwise(starts)]
+    rules = replace(instance.rules, gaps=tuple(gaps), break_=None, finish_in_window=False)
+    return instance.replaced(opens=opens, closes=closes, rules=rules)
 
 
 def narrowed(instance: Instance, network: Network) -> tuple[Network, set[int]]:

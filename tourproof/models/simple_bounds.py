@@ -26,10 +26,17 @@ def simple_bound(instance: Instance, objective: Objective) -> int:
         if set(unreachable).intersection(instance.rules.required):
             return INFEASIBLE
         return -int(np.delete(instance.prizes.values, unreachable).sum())
-    if instance.rules and unreachable_stops(instance):
+    if instance.rules and (unreachable_stops(instance) or _is_too_long(instance)):
         return INFEASIBLE
     travel = _reduced_sum(instance.costs if objective is Objective.TRAVEL else instance.times)
     return bound_from_travel(instance, objective, travel)
+
+
+def _is_too_long(instance: Instance) -> bool:
+    longest = instance.rules.max_duration
+    if longest is None:
+        return False
+    return bound_from_travel(instance, Objective.DURATION, _reduced_sum(instance.times)) > longest
 
 
 def evidence() -> dict[str, object]:

@@ -35,6 +35,8 @@ def _between(instance: Instance, opens: int, closes: int) -> str:
     opening = moment(instance, instance.to_units(opens))
     if closes == NEVER:
         return f"from {opening} on"
+    if closes == opens:
+        return f"at {opening}"
     return f"between {opening} and {moment(instance, instance.to_units(closes))}"
 
 

@@ -57,7 +57,8 @@ def result_lines(instance: Instance, result: "Result", record: "Record | None") 
     facts += _assurances(result) + _comparison(result, record)
     facts += _routes(instance, result.routes)
     if result.objective == Objective.PRIZE:
-        facts.append(("left out", named(instance, result.left_out) or "none"))
+        if result.value is not None:
+            facts.append(("left out", named(instance, result.left_out) or "none"))
         facts += [("out of reach", named(instance, result.unreachable))] * bool(result.unreachable)
     lines = aligned(facts, left=(0, 1))
     if result.explanation is not None:

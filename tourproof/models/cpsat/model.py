@@ -53,7 +53,7 @@ class TourModel:
 
     def __post_init__(self) -> None:
         self._day: Day | None = None
-        self._later_windows: dict[int, list[tuple[int, cp_model.IntVar]]] = {}
+        self._waits_for: dict[int, dict[int, cp_model.IntVar]] = {}
 
     def __repr__(self) -> str:
         size = f"{self.instance.size - 1} stops and {len(self.arcs)} arcs"
@@ -82,8 +82,8 @@ class TourModel:
                         values[group[stop].index] = value
                 if stop or self.instance.vehicles == 1:
                     values[self.starts[stop].index] = start
-                for last_start, is_missed in self._later_windows.get(stop, ()):
-                    values[is_missed.index] = int(arrival > last_start)
+                for opens, waits in self._waits_for.get(stop, {}).items():
+                    values[waits.index] = int(arrival < start == opens)
             if self._day is not None:
                 values |= self._day.hinted(driven)
         for index, value in values.items():
@@ -187,16 +187,21 @@ def _add_arrivals(tour: TourModel) -> None:
         latest = max(start.proto.domain)
         soonest = min(int(instance.opens[0]), latest)
         arrival = tour.arrivals[stop] = model.new_int_var(soonest, latest, f"arrival {stop}")
-        openings: list[cp_model.LinearExprT] = [min(opens, latest) for opens, _ in windows[:1]]
-        # A vehicle that misses one window waits for the next.
-        for (_, last_start), (opens, _) in pairwise(windows):
-            if last_start < latest:
-                is_missed = model.new_bool_var(f"{stop} after {last_start}")
-                model.add(arrival > last_start).only_enforce_if(is_missed)
-                model.add(arrival <= last_start).only_enforce_if(~is_missed)
-                openings.append(soonest + (min(opens, latest) - soonest) * is_missed)
-                tour._later_windows.setdefault(stop, []).append((last_start, is_missed))
-        model.add_max_equality(start, [arrival, *openings])
+        if len(windows) == 1:
+            model.add_max_equality(start, [arrival, min(windows[0][0], latest)])
+            continue
+        # A vehicle waits only for the window that comes next.
+        waits, missed = tour._waits_for.setdefault(stop, {}), soonest - 1
+        for opens, last_start in windows:
+            if soonest < opens <= latest:
+                waits[opens] = model.new_bool_var(f"{stop} waits until {opens}")
+                model.add(start == opens).only_enforce_if(waits[opens])
+                model.add_linear_constraint(arrival, missed + 1, opens - 1).only_enforce_if(
+                    waits[opens]
+                )
+            missed = max(missed, last_start)
+        model.add(start == arrival).only_enforce_if([~it for it in waits.values()])
+        model.add(start >= arrival)
 
 
 def _add_arcs(tour: TourModel, day: Day, reduction: Reduction) -> Generator[None, None, None]:
