@@ -14,6 +14,7 @@ from tourproof.hybrid.explaining import Explanation, counting_stops
 from tourproof.hybrid.lanes import run_lanes, until
 from tourproof.hybrid.loading import import_methods
 from tourproof.hybrid.methods import METHODS, Kind, Method
+from tourproof.hybrid.prize_starts import offer_least_route
 from tourproof.hybrid.result import GIVING_UP, Confirmation
 from tourproof.hybrid.run import Run
 from tourproof.instances.objective import Objective
@@ -116,7 +117,8 @@ def explanation_of(run: Run) -> Explanation:
     most = Incumbent(counted, Objective.PRIZE)
     fallback = replace(run, instance=counted, objective=Objective.PRIZE, incumbent=most)
     steps = _FALLBACK_STEPS_PER_STOP * instance.size
-    run_phase(fallback, lambda phase: phase.steps(search, iterations=steps), _FALLBACK_SECONDS)
+    if offer_least_route(counted, most):
+        run_phase(fallback, lambda phase: phase.steps(search, iterations=steps), _FALLBACK_SECONDS)
     route = list(most.standing.route or ())
     left_out = sorted(set(range(1, instance.size)).difference(route))
     rules = [rule.value for rule in conflicts.rules]

@@ -21,15 +21,14 @@ from tourproof.hybrid.limits import Limits, whole_number
 from tourproof.hybrid.loading import import_methods
 from tourproof.hybrid.methods import METHODS, Kind, Method, method_for, warm_start_for
 from tourproof.hybrid.plans import lanes_for
+from tourproof.hybrid.prize_starts import offer_least_route
 from tourproof.hybrid.result import Result, result_of
 from tourproof.hybrid.run import Run
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import Number
-from tourproof.instances.variants import least_route
 from tourproof.validate.checking import Routes, check
 from tourproof.validate.claims import Claim
-from tourproof.validate.replay import value_and_cost
 from tourproof.validate.solutions import Solution, read_solution
 
 Progress = Callable[[Decimal | None, Decimal | None], None]
@@ -231,12 +230,10 @@ class Solve:
         from tourproof.models import simple_bounds
 
         run.conflicts = Conflicts(self._instance, self._seed, run.budget.memory, self._objective)
-        if self._objective is Objective.PRIZE:
-            if (route := least_route(self._instance)) is None:
-                run.incumbent.prove(INFEASIBLE, "shortest paths", simple_bounds.evidence)
-                return
-            if value_and_cost(self._instance, self._objective, [route]):
-                run.incumbent.offer([route], "start")
+        is_prize = self._objective is Objective.PRIZE
+        if is_prize and not offer_least_route(self._instance, run.incumbent):
+            run.incumbent.prove(INFEASIBLE, "shortest paths", simple_bounds.evidence)
+            return
         may_label = METHODS["labelling"].supports(self._instance, self._objective)
         if self._method.kind is Kind.AUTO and may_label and run.budget.seconds_left:
             from tourproof.models.labelling.direct import try_directly
