@@ -68,10 +68,8 @@ def certificate_of(run: Run) -> Certificate:
     if standing.bound is None:
         return Certificate(False, None, "no bound was proved")
     if not _is_covered(incumbent, standing.bound):
-        others = "did not reach it in time" if _own_provers(run) else "do not take this problem"
-        reason = (
-            f"{standing.prover} leaves no evidence of its bound, and the provers that do {others}"
-        )
+        others = "did not match it in time" if _own_provers(run) else "cannot take this problem"
+        reason = f"{standing.prover} leaves no evidence, and our own provers {others}"
     if evidence is None:
         return Certificate(False, None, reason)
     bound, proof = evidence

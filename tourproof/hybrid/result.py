@@ -87,7 +87,11 @@ class Certificate:
         if self.document is None:
             return f"none: {self.reason}"
         claim = "infeasibility" if self.bound is None else f"the bound {self.bound:f}"
-        return f"of {claim}" if self.complete else f"only of {claim}: {self.reason}"
+        return (
+            f"of {claim}"
+            if self.complete
+            else f"none of this result, only of {claim}: {self.reason}"
+        )
 
     def __repr__(self) -> str:
         return f"<Certificate {self}>"

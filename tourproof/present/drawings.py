@@ -21,7 +21,7 @@ from tourproof.present.places import (
 from tourproof.validate.report import Break, Visit
 
 _WIDTH, _MARGIN, _TALLEST_MAP, _LETTER_WIDTH, _LINE = 720, 40, 460, 6.0, 12
-_MOST_MAP_LABELS = 300
+_MOST_MAP_NAMES, _MOST_MAP_LABELS = 25, 300
 _NAMES_WIDTH, _ROW = 130, 13
 
 
@@ -52,6 +52,9 @@ def route_map(instance: Instance, route: list[int], left_out: list[int]) -> str:
     for x, y in (path[0], *path[len(route) + 1 :]):
         shapes.append(f'<rect x="{x - 5:.1f}" y="{y - 5:.1f}" width="10" height="10"/>')
     texts = ["start", *map(str, range(1, len(route) + 1))]
+    if len(texts) <= _MOST_MAP_NAMES and not instance.is_numbered:
+        names = [shortened(instance.labels[stop], 18) for stop in (0, *route)]
+        texts = [names[0], *(f"{order} {name}" for order, name in enumerate(names[1:], 1))]
     if len(texts) <= _MOST_MAP_LABELS:
         widths = [_LETTER_WIDTH * len(it) + 2 for it in texts]
         found = label_places(path[: len(texts)], widths, _LINE, (0, 0, _WIDTH, height))
@@ -62,7 +65,7 @@ def route_map(instance: Instance, route: list[int], left_out: list[int]) -> str:
                 leader = f"M{x:.1f} {y:.1f}L{place.x:.1f} {place.y:.1f}"
                 shapes.insert(1, f'<path class="leader" d="{leader}"/>')
             shapes.append(
-                f'<text class="tag" x="{place.x:.1f}" y="{place.y + 3.5:.1f}">{text}</text>'
+                f'<text class="tag" x="{place.x:.1f}" y="{place.y + 3.5:.1f}">{escape(text)}</text>'
             )
     return _svg(height, "The route", shapes)
 

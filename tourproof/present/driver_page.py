@@ -1,6 +1,8 @@
 """A solution as one self-contained HTML page, which a driver can print."""
 
+import math
 from decimal import Decimal
+from functools import partial
 from html import escape
 from pathlib import Path
 from string import Template
@@ -44,15 +46,34 @@ def _text(value: object) -> str:
     return escape(printable(value))
 
 
+def _time(instance: Instance, value: Decimal | None) -> str:
+    """Clock times are cut to the minute, so that a driver who keeps to them is not late."""
+    if value is None:
+        return ""
+    return moment(instance, Decimal(math.floor(value)) if instance.clock else value)
+
+
+def _hours(instance: Instance, opens: Decimal, closes: Decimal | None) -> str:
+    if closes is None:
+        return f"from {moment(instance, opens)}" if opens > 0 else "any time"
+    return f"{moment(instance, opens)}&ndash;{moment(instance, closes)}"
+
+
+def _length(instance: Instance, value: Decimal) -> str:
+    return span(instance, Decimal(round(value)) if instance.clock and value >= 1 else value)
+
+
 def _section(instance: Instance, report: Report, index: int) -> str:
     route, schedule, rest = report.routes[index], report.schedules[index], report.breaks[index]
     leaves, ends = schedule[0].start, schedule[-1].start
-    facts = f"{len(route)} stop{'s' * (len(route) != 1)}, from {moment(instance, leaves)} "
-    facts += f"to {moment(instance, ends)} ({span(instance, ends - leaves)})"
+    facts = f"{len(route)} stop{'s' * (len(route) != 1)}, from {_time(instance, leaves)} "
+    facts += f"to {_time(instance, ends)} ({_length(instance, ends - leaves)})"
     if instance.clock and instance.clock.cost_unit != "min":
         cost = int(instance.costs[[0, *route], [*route, 0]].sum()) if route else 0
         distance = Decimal(cost) / instance.value_scale(Objective.TRAVEL)
-        facts += f", {distance:f} {instance.clock.cost_unit} of travel"
+        unit = instance.clock.cost_unit
+        shown = f"{distance / 1000:.1f} km" if unit == "m" else f"{distance:f} {unit}"
+        facts += f", {shown} of travel"
     parts = [f"<h2>Route {index + 1}</h2>"] * (len(report.routes) > 1) + [f"<p>{_text(facts)}.</p>"]
     if instance.points is not None:
         parts.append(f"<figure>{drawings.route_map(instance, route, report.left_out)}</figure>")
@@ -69,17 +90,14 @@ def _section(instance: Instance, report: Report, index: int) -> str:
 
 
 def _row(instance: Instance, line: Line, numbers: dict[int, int]) -> str:
-    def time(value: Decimal | None) -> str:
-        return "" if value is None else moment(instance, value)
-
+    time = partial(_time, instance)
     windows = [(line.opens, line.closes)] if line.stop is None else windows_at(instance, line.stop)
-    hours = (f"from {time(a)}" if b is None else f"{time(a)}&ndash;{time(b)}" for a, b in windows)
     cells = [
         numbers.get(line.stop or 0, ""),
         _text(line.label),
-        ", ".join(f"<span>{it}</span>" for it in hours),
+        ", ".join(f"<span>{_hours(instance, *it)}</span>" for it in windows),
         time(line.arrival),
-        f"<span>{span(instance, line.wait)}</span>" if line.wait else "",
+        f"<span>{_length(instance, line.wait)}</span>" if line.wait else "",
         time(line.start),
         time(line.departure),
         "&#9744;" if line.stop else "",
