@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from tourproof.core.incumbent import Steps
 from tourproof.hybrid.explaining import Conflicts
 from tourproof.hybrid.lanes import by_turns, until
@@ -13,10 +11,13 @@ from tourproof.hybrid.run import Run
 # While a proof is under way, a search that has stalled keeps this share of the core. With a wide
 # gap a better tour is the likelier gain.
 _STALLED_SHARE, _WIDE_GAP_SHARE, _WIDE_GAP = 0.1, 0.4, 0.03
+# Under loose windows a pause says little, so a proof that is not quick leaves the search this share
+# for so many seconds, times the square of the size.
+_LOOSE_SHARE, _QUICK_SECONDS, _LOOSE_SECONDS = 0.5, 0.5, 1e-3
 # The provers start by then, even if the search is still improving.
 _LATEST_START_SECONDS = 1.0
 # Branch and cut joins in after so many seconds: sooner where the windows leave most orders open.
-_CUTS_AFTER_SECONDS, _CUTS_AFTER_IF_LOOSE, _LOOSE = 1.5, 0.2, 0.7
+_CUTS_AFTER_SECONDS, _CUTS_AFTER_IF_LOOSE = 1.5, 0.2
 # It has a trial of this long. From then on a prover whose gap is less than this part of the
 # other's gets so many times the other's time.
 _TRIAL_SECONDS, _CLEAR_LEAD, _LEADERS_SHARE = 3.0, 0.6, 12.0
@@ -57,6 +58,8 @@ def _search_share(run: Run) -> float:
     _, value, bound, *_ = run.incumbent.standing
     if value is None or not run.has_stalled(4):
         return 1.0
+    if run.is_loose and _QUICK_SECONDS < run.elapsed < _LOOSE_SECONDS * run.instance.size**2:
+        return _LOOSE_SHARE
     is_wide = bound is None or value - bound > _WIDE_GAP * abs(value)
     return _WIDE_GAP_SHARE if is_wide and run.elapsed > _TRIAL_SECONDS else _STALLED_SHARE
 
@@ -75,7 +78,7 @@ def _labelling_and_cuts(run: Run, lane: int, provers: int, search: Steps) -> Ste
     labelling = _labelling(run, lane)
     labelling_first = by_turns(labelling, search, search_share)
     yield from until(labelling_first, lambda: run.elapsed > _CUTS_AFTER_IF_LOOSE)
-    if not _is_loose(run):
+    if not run.is_loose:
         yield from until(labelling_first, lambda: run.elapsed > _CUTS_AFTER_SECONDS)
     if not is_last:
         yield from until(labelling_first, lambda: _leader(run) is _CUTS)
@@ -95,13 +98,6 @@ def _labelling_and_cuts(run: Run, lane: int, provers: int, search: Steps) -> Ste
 def _labelling(run: Run, lane: int) -> Steps:
     """The second lane tunes its bound from the other end of the day."""
     return run.steps(_LABELLING, lane, _LABELLING.settings(run.objective, {"backward": lane == 1}))
-
-
-def _is_loose(run: Run) -> bool:
-    """Whether the windows of most pairs of stops overlap."""
-    opens, closes = np.sort(run.instance.opens), run.instance.closes
-    ordered = (len(opens) - np.searchsorted(opens, closes, side="right")).sum()
-    return bool(2 * ordered < (1 - _LOOSE) * len(opens) ** 2)
 
 
 def _leader(run: Run) -> Method | None:
@@ -146,5 +142,5 @@ def _one_tree(run: Run) -> Steps:
     """It ignores nearly all that windows say, so it helps only where they say little."""
     from tourproof.models import one_tree
 
-    if _is_loose(run) and one_tree.fits(run.instance, run.budget):
+    if run.is_loose and one_tree.fits(run.instance, run.budget):
         yield from one_tree.run(run.instance, run.objective, run.incumbent)

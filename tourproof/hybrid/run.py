@@ -1,6 +1,7 @@
 """One solve under way."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,13 @@ import numpy as np
 from tourproof.core.budget import Budget
 from tourproof.core.clock import now
 from tourproof.core.incumbent import Incumbent, Steps
+from tourproof.heuristics.shared.looseness import overlap_of
 from tourproof.hybrid.explaining import Conflicts
 from tourproof.hybrid.methods import Kind, Method
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
+
+_LOOSE = 0.7
 
 
 @dataclass
@@ -29,6 +33,11 @@ class Run:
     @property
     def elapsed(self) -> float:
         return now() - self.started
+
+    @cached_property
+    def is_loose(self) -> bool:
+        """Whether the windows of most pairs of stops overlap."""
+        return overlap_of(self.instance) > _LOOSE
 
     def steps(self, method: Method, lane: int = 0, settings: Any = None, **limits: Any) -> Steps:
         """A method on one core, with the run's own seed in lane 0."""

@@ -84,6 +84,8 @@ def _without_idle_morning(instance: Instance) -> Instance:
     if instance.size == 1 or instance.rules:
         return instance
     needed = (instance.opens - instance.times[0])[1:].min()
+    if needed <= instance.opens[0]:
+        return instance
     longest_day = instance.opens.max() - needed + instance.times.max(axis=1).sum()
     opening = min(needed - longest_day, instance.closes[0])
     if opening <= instance.opens[0]:

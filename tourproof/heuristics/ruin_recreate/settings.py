@@ -31,6 +31,8 @@ class TourSettings(RunSettings):
     """The chance that a string spares some stops in its middle."""
     exchanges: int = between(0, 1000, default=5)
     """How many segment moves to try after each step."""
+    population: int = between(0, 600, default=10)
+    """How many tours are crossed at first, where windows are loose. Below 2, none are."""
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,11 @@ from tourproof.heuristics.ruin_recreate.exchanges import exchange_segments
 from tourproof.heuristics.ruin_recreate.heat import Heat, draw_allowance
 from tourproof.heuristics.ruin_recreate.moves import Ruin, Workspace, ruin_and_recreate
 from tourproof.heuristics.ruin_recreate.splicing import splice
+from tourproof.heuristics.shared.goals import LEAST_COST, NO_TOUR, SHORTEST_DAY
 from tourproof.heuristics.shared.proximity import Proximity
 from tourproof.heuristics.shared.randomness import uniform
 from tourproof.heuristics.shared.schedule import reschedule
 from tourproof.instances.ticks import IntArray
-
-NO_TOUR = 1 << 62
-LEAST_COST, EARLIEST_RETURN, SHORTEST_DAY = range(3)
 
 STATE = np.dtype([(name, "i8") for name in ("goal", "cost", "warp", "best_value", "departure")])
 
@@ -61,7 +59,7 @@ def move_tour(
     if move == 0:
         cost, warp = ruin_and_recreate(network, near, walk.ruin, work, anchor, penalty, allowance)
     else:
-        cost, warp = exchange_segments(network, near, work, anchor, penalty, allowance)
+        cost, warp = exchange_segments(network, near, work, anchor, state.warp, penalty, allowance)
     state.cost += cost
     state.warp += warp
 

@@ -11,15 +11,10 @@ from tourproof.heuristics.ruin_recreate.moves import Ruin, Workspace
 from tourproof.heuristics.ruin_recreate.search import NAME, Search, Walk
 from tourproof.heuristics.ruin_recreate.settings import TourSettings as Settings
 from tourproof.heuristics.ruin_recreate.splicing import splice
-from tourproof.heuristics.ruin_recreate.tour_steps import (
-    EARLIEST_RETURN,
-    LEAST_COST,
-    NO_TOUR,
-    SHORTEST_DAY,
-    STATE,
-    TourWalk,
-)
+from tourproof.heuristics.ruin_recreate.tour_steps import STATE, TourWalk
 from tourproof.heuristics.ruin_recreate.wait_steps import WaitWalk
+from tourproof.heuristics.shared.goals import EARLIEST_RETURN, LEAST_COST, NO_TOUR, SHORTEST_DAY
+from tourproof.heuristics.shared.looseness import has_own_windows, overlap_of
 from tourproof.heuristics.shared.proximity import Proximity
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
@@ -33,6 +28,10 @@ _PENALTY_FACTOR = 1.0025
 _LEAST_PENALTY, _MOST_PENALTY = 0.02, 1000.0
 # Against a deadline there is always warp, so each run draws a ceiling up to this instead.
 _MOST_DEADLINE_PENALTY = 30.0
+# Tours are crossed from this size on, if this share of the windows overlap.
+_LEAST_TO_BREED, _LOOSE = 40, 0.6
+# From this size on, a pool of annealed tours takes too long to fill.
+_LONG = 300
 
 
 def run(
@@ -44,7 +43,24 @@ def run(
     settings: Settings,
 ) -> Steps:
     """An iteration is one step of ruin and recreate."""
-    yield from TourSearch(instance, objective, seed, incumbent, settings).run(budget)
+    kind = _search_for(instance, objective) if settings.population > 1 else TourSearch
+    yield from kind(instance, objective, seed, incumbent, settings).run(budget)
+
+
+def _search_for(instance: Instance, objective: Objective) -> type["TourSearch"]:
+    """Each is imported only here, so that a run pays for no other's kernels."""
+    if instance.size < _LEAST_TO_BREED or overlap_of(instance) < _LOOSE:
+        return TourSearch
+    has_windows = has_own_windows(instance)
+    if has_windows and objective is Objective.WEIGHTED_WAIT:
+        return TourSearch
+    if instance.size >= _LONG or not has_windows:
+        from tourproof.heuristics.ruin_recreate.long_tours import LongTourSearch
+
+        return LongTourSearch
+    from tourproof.heuristics.ruin_recreate.loose import LooseSearch
+
+    return LooseSearch
 
 
 class TourSearch(Search):
@@ -65,13 +81,11 @@ class TourSearch(Search):
         self._walk.elite[1:-1] = self._window_order(0.5)
         self._state = self._walk.state[0]
         self._state["best_value"] = self._reported = NO_TOUR
-        self._heat["rise"], self._heat["fall"] = _PENALTY_FACTOR, 1 / _PENALTY_FACTOR
-        self._heat["moves_per_step"] += settings.exchanges
         self._wait_weights = None
         # What the walk's value exceeds the objective's by.
         self._offset = 0
         if objective is Objective.WEIGHTED_WAIT:
-            self._wait_weights, self._heat["moves_per_step"] = instance.wait_weights, 1
+            self._wait_weights = instance.wait_weights
         elif objective is Objective.DURATION and instance.departure is None:
             self._state["goal"] = SHORTEST_DAY
         elif objective is not Objective.TRAVEL:
@@ -92,6 +106,7 @@ class TourSearch(Search):
         temperature = settings.temperature * settings.spread ** random.uniform(-1, 1)
         heat["temperature"], unit = temperature * near.cost_unit, near.cost_per_time
         walk: Walk = self._walk
+        self._set_pace(_PENALTY_FACTOR, settings.exchanges * (self._wait_weights is None))
         if self._wait_weights is not None:
             weights, travel_weight = self._wait_weights.values, 10**self._wait_weights.decimals
             guide_weight = travel_weight * (1 + random.uniform() ** 3)
@@ -100,20 +115,32 @@ class TourSearch(Search):
             )
             heat["temperature"] *= travel_weight
             unit = float(max(travel_weight, weights.max()))
-        heat["penalty"] = unit
-        heat["least_penalty"], heat["most_penalty"] = unit * _LEAST_PENALTY, unit * _MOST_PENALTY
+        self._set_penalty(unit)
         if state["goal"] != LEAST_COST and state["best_value"] != NO_TOUR:
             heat["most_penalty"] = heat["penalty"] = _MOST_DEADLINE_PENALTY ** random.uniform()
             heat["temperature"] *= heat["penalty"] ** random.uniform()
-        state["departure"] = self._network.opens[0]
-        if state["goal"] == SHORTEST_DAY and state["best_value"] != NO_TOUR:
-            latest = min(self._network.closes.min(), self._network.opens.max())
-            state["departure"] += int(random.uniform() * max(0, latest - state["departure"]))
+        state["departure"] = self._draw_departure()
         path = self._walk.path
         path[:] = self._walk.elite
         if from_scratch:
             path[1:-1] = self._window_order(random.uniform(0.3, 0.7, len(path) - 2))
         return walk
+
+    def _set_pace(self, penalty_factor: float, exchanges: int) -> None:
+        self._heat["rise"], self._heat["fall"] = penalty_factor, 1 / penalty_factor
+        self._heat["moves_per_step"] = 1 + exchanges
+
+    def _set_penalty(self, unit: float) -> None:
+        heat = self._heat
+        heat["penalty"] = unit
+        heat["least_penalty"], heat["most_penalty"] = unit * _LEAST_PENALTY, unit * _MOST_PENALTY
+
+    def _draw_departure(self) -> int:
+        opens, closes = self._network.opens, self._network.closes
+        if self._state["goal"] != SHORTEST_DAY or self._reported == NO_TOUR:
+            return int(opens[0])
+        leeway = max(0, min(closes.min(), opens.max()) - opens[0])
+        return int(opens[0]) + int(self._run_random.uniform() * leeway)
 
     def _adopt_incumbent(self) -> None:
         standing = self._incumbent.standing

@@ -1,0 +1,110 @@
+"""The search where most windows overlap, so that good tours differ in their whole shape.
+
+No one run of annealing finds the best shape reliably. So short runs fill a pool, and further runs
+mend the children of its members. Hot runs find the shapes that have many good tours, and cold ones
+keep the variety in which the others turn up, so pools of the two kinds take turns.
+"""
+
+import itertools
+import math
+from collections.abc import Generator
+from typing import NamedTuple
+
+import numpy as np
+
+from tourproof.core.budget import Budget
+from tourproof.core.incumbent import Steps
+from tourproof.heuristics.ruin_recreate.search import Walk
+from tourproof.heuristics.ruin_recreate.tour_pool import TourPool
+from tourproof.heuristics.ruin_recreate.tours import TourSearch
+from tourproof.heuristics.shared.goals import LEAST_COST, NO_TOUR
+from tourproof.heuristics.shared.proximity import Proximity, proximity_of
+from tourproof.instances.ticks import IntArray
+
+
+class Recipe(NamedTuple):
+    """A run, in multiples of the settings of the same names."""
+
+    first_length: float
+    temperature: float
+    exchanges: int
+
+
+class Round(NamedTuple):
+    member: Recipe
+    child: Recipe
+    patience: float
+    """It ends after this many children for each member without a new best."""
+
+
+_ROUNDS = [
+    Round(member=Recipe(0.1, 2.5, 12), child=Recipe(0.05, 1.1, 12), patience=7),
+    Round(member=Recipe(0.7, 20, 5), child=Recipe(0.15, 3, 5), patience=1.5),
+]
+_SPREAD, _LAST_TEMPERATURE = 1.8, 0.25
+# Runs are short, so the penalty starts low and adapts fast.
+_FIRST_PENALTY, QUICK_PENALTY_FACTOR = 0.3, 1.03
+_DEADLINE_PENALTIES = 1.3, 5.0
+_MOST_GROWTH = 6
+
+
+class LooseSearch(TourSearch):
+    _steps_left = math.inf
+
+    def run(self, budget: Budget) -> Generator[None, None, IntArray]:
+        self._steps_left = budget.iterations or math.inf
+        # Whoever counts iterations yields at once, so that the end does not depend on the slices.
+        for _ in self._plan(budget):
+            if self._steps_left <= 0:
+                break
+            yield
+        self._adopt_incumbent()
+        return self._walk.elite[1:-1]
+
+    def _plan(self, budget: Budget) -> Steps:
+        settings, effort = self._settings, 1.0
+        near = yield from proximity_of(self._network, self._forbidden)
+        for number in itertools.count():
+            has_tour = self._incumbent.value is not None
+            if has_tour and number:
+                yield from self._breed(near, _ROUNDS[number % 2], effort)
+            walk = self._start_run(near, from_scratch=not has_tour and number % 2 == 1)
+            steps = settings.first_length * effort * len(self._walk.path) / (1 + 3 * has_tour)
+            yield from self._anneal(near, walk, math.ceil(steps), settings.cooling)
+            effort = min(effort * settings.growth, 1e6)
+
+    def _breed(self, near: Proximity, plan: Round, effort: float) -> Steps:
+        random, size = self._run_random, len(self._network.opens)
+        count = int(self._settings.population * min(effort**0.5, _MOST_GROWTH))
+        pool, idle = TourPool(count, size), 0
+        for _ in range(count):
+            path = np.pad(self._window_order(random.uniform(0.3, 0.7, size - 1)), 1)
+            yield from self._grow(near, pool, path, plan.member, effort**0.5)
+        while len(pool.paths) > 1 and idle < plan.patience * count:
+            is_best = yield from self._grow(near, pool, pool.child(random), plan.child, 1.0)
+            idle = 0 if is_best else idle + 1
+
+    def _grow(
+        self, near: Proximity, pool: TourPool, path: IntArray, recipe: Recipe, effort: float
+    ) -> Generator[None, None, bool]:
+        """Anneal as if no tour were known, and give the pool the best. True if it is its best."""
+        settings, state, heat, random = self._settings, self._state, self._heat, self._run_random
+        self._walk.path[:] = self._walk.elite[:] = path
+        state["best_value"], state["departure"] = NO_TOUR, self._draw_departure()
+        heating = recipe.temperature * _SPREAD ** random.uniform(-1, 1)
+        heat["temperature"] = heating * settings.temperature * near.cost_unit
+        self._set_pace(QUICK_PENALTY_FACTOR, recipe.exchanges * settings.exchanges)
+        self._set_penalty(near.cost_per_time)
+        heat["penalty"] *= _FIRST_PENALTY
+        if state["goal"] != LEAST_COST:
+            heat["most_penalty"] = math.exp(random.uniform(*np.log(_DEADLINE_PENALTIES)))
+        steps = math.ceil(effort * recipe.first_length * settings.first_length * len(path))
+        yield from self._anneal(near, self._walk, steps, heating / _LAST_TEMPERATURE)
+        value = int(state["best_value"])
+        return value != NO_TOUR and pool.add(self._walk.elite.copy(), value)
+
+    def _anneal(self, near: Proximity, walk: Walk, steps: int, cooling: float) -> Steps:
+        steps = int(min(steps, self._steps_left))
+        yield from super()._anneal(near, walk, steps, cooling)
+        self._steps_left -= steps
+        yield
