@@ -69,12 +69,12 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(tmp_path, method):
         "stdout": subprocess.PIPE,
         "stderr": theirs,
     }
-    with subprocess.Popen([*command, "--iterations", "99999"], **options) as process:
+    with subprocess.Popen([*command, "--iterations", "9999"], **options) as process:
         os.close(theirs)
         screen = ""
         while not any(part[:1].isdigit() for part in screen.split("travel ")[1:]):
             screen += os.read(ours, 4096).decode(errors="replace")
-        time.sleep(2.5)
+        time.sleep(1)
         process.send_signal(signal.SIGINT)
         printed = json.loads(process.communicate(timeout=30)[0])
     os.close(ours)

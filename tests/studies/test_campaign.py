@@ -64,7 +64,7 @@ def slow_campaign(folder, results):
         "--seed",
         "1-6",
         "--time-limit",
-        0.3,
+        0.15,
     ]
 
 

@@ -32,9 +32,9 @@ def main() -> None:
 
 def _status_of_command() -> int:
     try:
-        from tourproof.cli.app import run
+        from tourproof.cli.app import app_for
 
-        run(sys.argv[1:])
+        app_for(*sys.argv[1:2])(prog_name="tourproof")
     except KeyboardInterrupt:
         return INTERRUPTED
     except SystemExit as ending:

@@ -88,7 +88,7 @@ def bench(
     results: FilePath,
     *,
     objectives: str | Iterable[str] = (),
-    vehicles: int | Iterable[int] = 1,
+    vehicles: int | Iterable[int] | None = 1,
     methods: str | Iterable[str] = "auto",
     seeds: int | Iterable[int] = 0,
     time_limit: float | None = None,
@@ -117,6 +117,7 @@ def bench(
         paths: Instance files, or folders of them. A test set counts as all its instances.
         results: The file that stores each run. Runs that it holds already are not repeated.
         objectives: By default, each instance's own.
+        vehicles: Fleet sizes, for `prize`. None is each file's own.
         reference: A CSV of values to compare with, or a test set's file of tours. By default, the
             tours that come with a test set.
         stop_at_reference: End a run when it reaches its reference.
@@ -162,7 +163,10 @@ def bench(
     }
     grid = Grid(
         objectives=[Objective.named(name) for name in _listed(objectives)],
-        fleets=[whole_number(size, "the number of vehicles", 1) for size in _listed(vehicles)],
+        fleets=[
+            whole_number(size, "the number of vehicles", 1)
+            for size in _listed(() if vehicles is None else vehicles)
+        ],
         methods=_listed(methods),
         seeds=[whole_number(seed, "a seed", 0) for seed in _listed(seeds)],
         limits=limits,
@@ -233,7 +237,9 @@ class _Runner:
                     None if tour is None else value_and_cost(instance, Objective.TRAVEL, [tour])
                 )
                 length = None if judged is None else instance.to_units(judged[0])
-                requests = list(self._grid.requests(file, instance.default_objective, length))
+                requests = list(
+                    self._grid.requests(file, instance.default_objective, length, instance.vehicles)
+                )
                 self._total += len(requests) - len(guessed)
             fingerprint = instance.fingerprint if isinstance(instance, Instance) else ""
             for request, value in requests:

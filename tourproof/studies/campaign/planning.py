@@ -19,7 +19,7 @@ from tourproof.studies.campaign.runs import Request
 class Grid:
     """The lists whose combinations are a campaign's runs.
 
-    With no objectives, each instance has its default. `options` are those beside the limits.
+    With no objectives or fleets, each instance has its own. `options` are those beside the limits.
     """
 
     objectives: Sequence[Objective]
@@ -62,14 +62,14 @@ class Grid:
         return {name: value for name, value in options.items() if value is not None}
 
     def requests(
-        self, file: Path, default: Objective, tour_length: Decimal | None = None
+        self, file: Path, default: Objective, tour_length: Decimal | None = None, fleet: int = 1
     ) -> Iterator[tuple[Request, Decimal | None]]:
         """Each with its reference. `tour_length` is that of the tour that comes with the file."""
         name = f"{file.absolute().parent.name}/{file.name}"
         for objective, method in product(self.objectives or [default], self.methods):
             if self.objectives and objective not in METHODS[method].modules:
                 continue
-            for vehicles in self.fleets if objective is Objective.PRIZE else [1]:
+            for vehicles in (self.fleets or [fleet]) if objective is Objective.PRIZE else [1]:
                 listed = self.references.find(file, objective, vehicles)
                 is_as_stored = objective is Objective.TRAVEL and self.options["depart"] is None
                 reference = listed.value if listed else tour_length if is_as_stored else None
