@@ -3,6 +3,11 @@ BIN := .venv/bin
 
 LOWEST ?= build/lowest
 
+# Without bytecode, each process that a test starts would parse numpy and numba afresh.
+unexport PYTHONDONTWRITEBYTECODE
+# Nothing uses BLAS, whose threads only spin.
+export OPENBLAS_NUM_THREADS ?= 1
+
 .PHONY: demo test test-lowest lint docs
 
 demo: .venv/installed

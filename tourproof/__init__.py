@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from tourproof.studies.campaign import Campaign, bench, read_campaign
     from tourproof.studies.campaign.runs import RunRecord
     from tourproof.studies.campaign.summary import SummaryRow
+    from tourproof.studies.compiling import Compilation, compile
     from tourproof.validate.checking import check
     from tourproof.validate.proofs import ProofCheck
     from tourproof.validate.report import Break, Report, Violation, Visit
@@ -45,6 +46,7 @@ __all__ = [
     "Campaign",
     "Cause",
     "Certificate",
+    "Compilation",
     "Confirmation",
     "Crosscheck",
     "Description",
@@ -74,6 +76,7 @@ __all__ = [
     "build_model",
     "check",
     "check_proof",
+    "compile",
     "crosscheck",
     "describe",
     "fetch",
@@ -115,6 +118,7 @@ _NAMES_BY_MODULE = {
     "studies.campaign": "Campaign bench read_campaign",
     "studies.campaign.runs": "RunRecord",
     "studies.campaign.summary": "SummaryRow",
+    "studies.compiling": "Compilation compile",
     "validate.checking": "check",
     "validate.proofs": "ProofCheck",
     "validate.report": "Break Report Violation Visit",

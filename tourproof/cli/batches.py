@@ -1,6 +1,7 @@
-"""Commands on many instances: audit and bench."""
+"""Commands on many instances: audit, bench and compile."""
 
 import re
+from dataclasses import asdict
 from typing import Annotated
 
 from typer import Argument, Option
@@ -158,7 +159,7 @@ def bench(
                 paths,
                 results,
                 objectives=_words(objective),
-                vehicles=_numbers(vehicles, "--vehicles") or 1,
+                vehicles=_numbers(vehicles, "--vehicles") or None,
                 methods=_words(method) or "auto",
                 seeds=_numbers(seed, "--seed") or 0,
                 time_limit=time_limit,
@@ -188,6 +189,17 @@ def bench(
     if any(error.startswith("InternalError") for error in errors):
         return INTERNAL_ERROR
     return INTERRUPTED if campaign.interrupted else UNDECIDED if errors else SUCCESS
+
+
+def compile(workers: shared.Workers = None, as_json: shared.AsJson = False) -> int:
+    """Compile every kernel now, such as for an image or a cluster."""
+    from tourproof.present import progress
+    from tourproof.present.text import printable
+
+    with progress.bar("kernels") as advance:
+        outcome = tourproof.compile(workers=workers, progress=advance)
+    show(as_json, lambda: asdict(outcome), lambda: [printable(outcome)])
+    return SUCCESS
 
 
 def _require_outputs(outputs: list[str], endings: tuple[str, ...], inputs: list[str]) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from tourproof.errors import InputError, quoted
 
+_UNMISTAKABLE = re.compile(r"-?\d+(\.(\d\d?|\d{4,}))?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[,.]\d{3}", re.ASCII)
 _GROUPED_BY = {
@@ -59,7 +60,7 @@ class Numerals:
 
     def plain(self, field: str, line: int) -> str:
         """One field with a decimal point for its decimal comma, and without thousands marks."""
-        if field.isdecimal() or not field:
+        if not field or _UNMISTAKABLE.fullmatch(field):
             return field
         if match := _CLEARLY_GROUPED.fullmatch(field):
             return re.sub(r"[^\d+-]", "", match["whole"]) + f".{match['fraction'] or 0}"

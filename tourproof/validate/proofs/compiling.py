@@ -16,6 +16,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SIBLING = re.compile(rf"^from {__package__}\.(\w+) import", re.MULTILINE)
 
+called: set[str] = set()
+"""The names of the kernels that this process has run."""
+
 
 def subroutine(function: Function) -> Function:
     """A function that only kernels call."""
@@ -34,11 +37,13 @@ def kernel(function: Function, **options: bool) -> Function:
     entry's name holds a digest of the sources, and no other code ever had that name.
     """
     compiled: list[Any] = []
+    name = f"{function.__module__}.{function.__name__}"
 
     def call(*arguments: Any) -> Any:
         if not compiled:
             began = time.perf_counter()
             compiled.append(_compiled(function, tuple(map(numba.typeof, arguments)), options))
+            called.add(name)
             Guard.compiling_seconds += time.perf_counter() - began
         return compiled[0](*arguments)
 

@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ Cells = tuple[int, list[str]]
 
 LARGEST_TABLE = 32 << 20
 DELIMITERS = ("\t", ";", ",", "|")
+_PLAIN_CELL = re.compile(r"[\w.:-]*", re.ASCII)
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -45,6 +47,8 @@ def text_rows(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Cell
 
 def cell_text(value: Any) -> str:
     """A cell as a person would type it, on one line."""
+    if type(value) is str and _PLAIN_CELL.fullmatch(value):
+        return value
     if isinstance(value, datetime.datetime) and value == value:
         return (value + datetime.timedelta(milliseconds=500)).isoformat(" ", "seconds")
     if isinstance(value, datetime.time):

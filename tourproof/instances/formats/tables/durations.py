@@ -35,7 +35,12 @@ def read_service(table: Table, windows: Windows) -> Ticks:
         table.unit_of("service", SERVICE_UNITS),
         table.numeric(table.texts("service")),
     )
-    numbers = [Fraction(parse_decimal(it)) for it in texts if is_number(it) and float(it) > 0]
+    exact = {
+        it: Fraction(parse_decimal(it))
+        for it in dict.fromkeys(texts)
+        if is_number(it) and float(it) > 0
+    }
+    numbers = [exact[it] for it in texts if it in exact]
     unit = stated or windows.number_unit or "min"
     if stated is None and _are_days(numbers):
         stated = unit = "days"
