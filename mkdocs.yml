@@ -48,6 +48,7 @@ nav:
   - Evidence:
       - proofs.md
       - fleets.md
+      - prize-search.md
       - benchmarks.md
       - papers.md
       - findings.md

@@ -4,7 +4,6 @@ from tourproof.core.jit import kernel
 from tourproof.core.network import Network
 from tourproof.heuristics.ruin_recreate.days.steps import begin_day, move_day
 from tourproof.heuristics.ruin_recreate.days.walk import DayWalk
-from tourproof.heuristics.ruin_recreate.fleet_steps import FleetWalk, begin_fleet, move_fleet
 from tourproof.heuristics.ruin_recreate.heat import Heats, cool, draw_allowance
 from tourproof.heuristics.ruin_recreate.tour_steps import (
     TourWalk,
@@ -26,7 +25,6 @@ def anneal(
     steps: int,
     tour: TourWalk | None,
     waits: WaitWalk | None,
-    fleet: FleetWalk | None,
     day: DayWalk | None,
 ) -> None:
     """Continue one walk for some steps, or begin it at step 0. The others are None.
@@ -39,8 +37,6 @@ def anneal(
             begin_tour(network, tour)
         if waits is not None:
             begin_tour(network, waits.tour)
-        if fleet is not None:
-            begin_fleet(network, fleet)
         if day is not None:
             begin_day(network, day)
     for _ in range(steps):
@@ -54,8 +50,6 @@ def anneal(
                 move_tour(network, near, tour, move, anchor, heat.penalty, allowance)
             if waits is not None:
                 warp = move_waits(network, near, waits, anchor, heat.penalty, allowance)
-            if fleet is not None:
-                warp = move_fleet(network, near, fleet, anchor, heat.penalty, allowance)
             if day is not None:
                 warp = move_day(network, near, day, move, anchor, heat.penalty, allowance)
         if tour is not None:

@@ -14,7 +14,6 @@ from tourproof.core.incumbent import Incumbent, Steps
 from tourproof.core.network import Network, frozen, network_of
 from tourproof.heuristics.ruin_recreate.annealing import anneal
 from tourproof.heuristics.ruin_recreate.days.walk import DayWalk
-from tourproof.heuristics.ruin_recreate.fleet_steps import FleetWalk
 from tourproof.heuristics.ruin_recreate.heat import HEAT
 from tourproof.heuristics.ruin_recreate.settings import RunSettings
 from tourproof.heuristics.ruin_recreate.tour_steps import TourWalk
@@ -26,7 +25,7 @@ from tourproof.instances.objective import Objective
 
 NAME = "ruin-recreate"
 
-Walk = TourWalk | WaitWalk | FleetWalk | DayWalk
+Walk = TourWalk | WaitWalk | DayWalk
 """What a run changes: the current solution, the record, and scratch space."""
 
 
@@ -34,7 +33,7 @@ class Search(ABC):
     def __init__(
         self, instance: Instance, objective: Objective, seed: int, incumbent: Incumbent
     ) -> None:
-        self._network = network_of(_without_idle_morning(instance), objective)
+        self._network = network_of(without_idle_morning(instance), objective)
         if instance.forbidden is not None:
             self._network = _with_tolls(self._network, instance.forbidden)
         self._forbidden, self._incumbent = instance.forbidden, incumbent
@@ -76,7 +75,7 @@ class Search(ABC):
         self._end_run()
 
 
-def _without_idle_morning(instance: Instance) -> Instance:
+def without_idle_morning(instance: Instance) -> Instance:
     """A depot that opens ages before any stop would set the scale of prices and penalties.
 
     Leaving earlier than the first stop needs changes no start of service, so it can open later.

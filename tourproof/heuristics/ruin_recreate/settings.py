@@ -33,21 +33,3 @@ class TourSettings(RunSettings):
     """How many segment moves to try after each step."""
     population: int = between(0, 600, default=10)
     """How many tours are crossed at first, where windows are loose. Below 2, none are."""
-
-
-@dataclass(frozen=True)
-class PrizeSettings(RunSettings):
-    growth: float = between(1, 100, default=1.6)
-    temperature: float = above(0, default=0.5)
-    spread: float = between(1, 1000, default=1.8)
-    cooling: float = between(1, 10**6, default=5.0)
-    most_strings: int = between(1, 1000, default=4)
-    longest_string: int = between(1, 5000, default=10)
-    price: float = above(0, default=0.12)
-    """The price of travel time, as a share of what the best routes earn in that time."""
-    feasible_share: float = between(0.001, 0.999, default=0.15)
-    """The penalty for time warp adapts to keep this share of the steps feasible."""
-    most_outsiders: int = between(0, 5000, default=10)
-    """How many stops near the removed ones to draw, and to try if they are unserved."""
-    tail_swap_rate: float = between(0, 1, default=0.1)
-    """The chance that two ruined routes exchange what follows their gaps."""
