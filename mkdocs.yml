@@ -46,6 +46,7 @@ nav:
       - api.md
       - glossary.md
   - Evidence:
+      - search.md
       - proofs.md
       - fleets.md
       - prize-search.md

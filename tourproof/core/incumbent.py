@@ -34,7 +34,7 @@ class Standing(NamedTuple):
     finder: str | None = None
     prover: str | None = None
     cost: int = 0
-    """The travel, which decides between equal prizes."""
+    """The travel, which decides between equal values."""
 
     @property
     def route(self) -> tuple[int, ...] | None:
@@ -87,7 +87,7 @@ class Incumbent:
         judged = value_and_cost(self._instance, self._objective, kept)
         if judged is None:
             raise InternalError(f"{method} returned a tour that fails the validator: {kept}")
-        value, cost = self._objective.sign * judged[0], judged[1] * is_prize
+        value, cost = self._objective.sign * judged[0], judged[1]
         with self._lock:
             old = self.standing
             if old.value is None or (value, cost) < (old.value, old.cost):

@@ -13,7 +13,7 @@ from tourproof.core.clock import now
 from tourproof.core.incumbent import INFEASIBLE, Incumbent, Standing
 from tourproof.errors import InputError
 from tourproof.files import FilePath, require_writable
-from tourproof.hybrid import certifying
+from tourproof.hybrid import certifying, ties
 from tourproof.hybrid.afterwards import explanation_of, polish
 from tourproof.hybrid.explaining import Conflicts
 from tourproof.hybrid.lanes import run_lanes
@@ -192,16 +192,19 @@ class Solve:
             import_methods([self._feeder, method], objective)
             left = max(seconds - (now() - self._began), min(seconds, LEAST_SECONDS))
             # Only now is it known how much time and memory the libraries have left.
-            run.budget = replace(limits.budget(left), stop=halt)
+            is_searching = (self._feeder or method).modules is METHODS["search"].modules
+            aside = is_searching * ties.seconds_to_set_aside(instance, objective, left)
+            run.budget = replace(limits.budget(left - aside), stop=halt)
             self._prepare(run)
             if not halt.is_set():
                 run.started = now()
                 if run_lanes(lanes_for(run, method, self._feeder, self._settings), run.budget):
                     raise KeyboardInterrupt
-            is_searching = (self._feeder or method).modules is METHODS["search"].modules
             is_proved = incumbent.standing.closed and incumbent.value is not None
             if objective is Objective.PRIZE and is_proved and is_searching:
                 polish(run)
+            elif is_searching and (is_proved or not reason):
+                ties.drive_less(run, aside)
             if certify:
                 certifying.seek_evidence(run)
         except KeyboardInterrupt:
