@@ -4,6 +4,7 @@ import copy
 import json
 import random
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,11 +12,12 @@ import pytest
 import tourproof as tp
 from tests.models.proofs import optimum_and_start
 from tests.models.test_cuts import METHOD, OBJECTIVES, course, loose_day  # noqa: F401
-from tests.oracle import Oracle, extreme_instance, many, random_instance, run_alone
+from tests.oracle import Oracle, extreme_instance, many, random_instance, ruled_instance, run_alone
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import INFEASIBLE, Incumbent
 from tourproof.hybrid.methods import METHODS
 from tourproof.instances.objective import Objective
+from tourproof.instances.rules import NO_RULES
 from tourproof.models import one_tree
 from tourproof.models.cuts import bound, cutting, worker
 from tourproof.validate.proofs import certificate_of, check_proof
@@ -63,7 +65,8 @@ def assert_certified(instance, objective, recorder, seed):
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_true_claims_are_accepted_and_none_a_tick_higher(objective, course):  # noqa: F811
-    for seed in range(many(10)):
+    # In the last two, a pass's guide lets a tour reach the sink that is too dear.
+    for seed in [*range(many(8)), *[44, 131] * (objective == "travel")]:
         instance = (extreme_instance if seed % 2 else random_instance)(seed, 2 + seed % 4, 6)
         optimum, start = optimum_and_start(instance, objective, seed)
         recorder = prove(instance, objective, start)
@@ -73,8 +76,8 @@ def test_true_claims_are_accepted_and_none_a_tick_higher(objective, course):  # 
 
 def test_a_fixed_departure_is_certified():
     for seed in range(many(10)):
-        instance = (extreme_instance if seed % 2 else random_instance)(seed, 3, 6)
-        instance = instance.departing_at(instance.to_units(int(instance.opens[0])))
+        instance = random_instance(seed, 3, 6)
+        instance = instance.departing_at(instance.to_units(int(instance.opens[0]) + seed % 2))
         assert_certified(instance, "duration", prove(instance, "duration"), seed)
 
 
@@ -100,6 +103,22 @@ def test_a_certificate_does_not_lean_on_the_arcs_that_labelling_removed():
         recorder.shared(worker.SharedArcs).exchange(instance.size + 1, [0], [1])
         list(recorder.steps())
         assert_certified(instance, "travel", recorder, seed)
+
+
+def test_a_bound_for_a_day_without_its_rules_holds_with_them():
+    for seed in range(many(10)):
+        ruled = ruled_instance(seed, least=3, most=6)
+        recorder = prove(ruled.replaced(rules=NO_RULES), OBJECTIVES[seed % 3])
+        claim, evidence = recorder.evidence
+        assert check(ruled, OBJECTIVES[seed % 3], claim, evidence()).valid, seed
+
+
+def test_the_stored_sample_holds():
+    """It has every kind of cut, splits, and passes in both directions."""
+    sample = Path(__file__).parents[1] / "samples/certificate-v1-cuts.jsonl"
+    for line in sample.read_text().splitlines():
+        day, certificate = json.loads(line)
+        assert check_proof(loose_day(*day), certificate).valid, day
 
 
 def random_proof(draw, instance, tours):

@@ -95,7 +95,7 @@ def _fill_edges(
     """A potential, added on leaving and taken off on entering, evens out the two directions."""
     times, costs, opens, closes = network
     lean = (costs.mean(axis=0) - costs.mean(axis=1)) / 2 / unit * scale
-    potential = np.clip(lean, -_RESOLUTION, _RESOLUTION).astype(np.int64)
+    potential: IntArray = np.clip(lean, -_RESOLUTION, _RESOLUTION).astype(np.int64)
     blocks = [slice(it, it + _ROWS_AT_ONCE) for it in range(0, len(edges), _ROWS_AT_ONCE)]
     for rows in blocks:
         scaled = np.minimum(costs[rows] // unit, _RESOLUTION // scale) * scale

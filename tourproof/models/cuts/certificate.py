@@ -89,7 +89,9 @@ class _Writer:
         written: dict[str, Any] = {"steps": [self._step(it, branch.splits) for it in branch.steps]}
         if (half := branch.first_half) is not None:
             # An edge has a term for each direction. Together they count the arcs among its ends.
-            tails, heads = (self._runs((half.ends & role).any(axis=0)) for role in (TAIL, HEAD))
+            tails, heads = (
+                self._runs((np.bitwise_or.reduce(half.ends) & role) > 0) for role in (TAIL, HEAD)
+            )
             written["split"] = [tails, heads, -half.least]
         elif branch.is_backward is not None:
             written["pass"] = "backward" if branch.is_backward else "forward"

@@ -51,5 +51,6 @@ class Ledger(Task):
             ticks, limit = INFEASIBLE if cutoff is None else cutoff, problem.limit(cutoff)
         else:
             ticks, limit = problem.in_ticks(bound), bound - 1
-        evidence = tree.account and partial(proof_of, tree.account, problem, limit)
+        root = tree.account
+        evidence = None if root is None else partial(proof_of, root, problem, limit)
         self.incumbent.prove(ticks, NAME, evidence)

@@ -8,14 +8,13 @@ The argument of `cut_prices.py` holds for the rest of the witness too, from any 
 - Its present stay in a time cut's set starts no sooner than now.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tourproof.instances.ticks import IntArray
-from tourproof.validate.proofs.compiling import kernel
+from tourproof.validate.proofs.compiling import lean_kernel
 from tourproof.validate.proofs.cut_graph import PeriodGraph
 from tourproof.validate.proofs.cut_prices import (
     Step,
@@ -58,8 +57,15 @@ def ends_empty(day: Day, graph: PeriodGraph, step: Step, backward: bool, guard: 
     usable[pairs], costs[pairs] = True, graph.arcs["cost"]
     arcs = arcs_of(day._replace(usable=usable, costs=costs))
     guide = _guide(graph.mirrored() if backward else graph, step, guard)
-    # The limit is left to the guide, so any label that reaches the sink fails the pass.
-    return exact_pass(day, graph_of(day, arcs, FAR, backward), partial(_can_finish, guide), guard)
+
+    def keep(sets: IntArray, labels: Labels) -> NDArray[np.bool_]:
+        is_kept = np.zeros(len(labels), np.bool_)
+        _keep_promising(guide, sets, labels, np.empty_like(guide.inside[0]), is_kept)
+        return is_kept
+
+    # Where the measure is a time, any tour that reaches the sink fails the pass.
+    of_stops = graph_of(day, arcs, FAR if graph.sink.factor else graph.limit, backward)
+    return exact_pass(day, of_stops, keep, guard)
 
 
 def _guide(graph: PeriodGraph, step: Step, guard: Guard) -> _Guide:
@@ -87,9 +93,10 @@ def _guide(graph: PeriodGraph, step: Step, guard: Guard) -> _Guide:
     )
 
 
-@kernel
-def _can_finish(guide: _Guide, sets: IntArray, labels: Labels) -> NDArray[np.bool_]:
-    is_kept, needed = np.zeros(len(labels), np.bool_), np.empty_like(guide.inside[0])
+@lean_kernel
+def _keep_promising(
+    guide: _Guide, sets: IntArray, labels: Labels, needed: IntArray, is_kept: NDArray[np.bool_]
+) -> None:
     visited, opened, pending, owed = -1, 0, 0, 0
     for index in range(len(labels)):
         label = labels[index]
@@ -117,4 +124,3 @@ def _can_finish(guide: _Guide, sets: IntArray, labels: Labels) -> NDArray[np.boo
         rest -= weight_of_both(guide.weights, needed, guide.inside[node])
         rest += guide.slope[node] * ((label.time - guide.origin) // guide.time_unit)
         is_kept[index] = guide.scale * label.cost + rest <= guide.budget
-    return is_kept

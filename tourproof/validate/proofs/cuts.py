@@ -4,8 +4,8 @@ from itertools import permutations
 
 import numpy as np
 
-from tourproof.instances.features import Feature
 from tourproof.instances.objective import Objective
+from tourproof.instances.rules import NO_RULES
 from tourproof.validate.proofs.cut_graph import PeriodGraph, period_graph
 from tourproof.validate.proofs.cut_pass import ends_empty
 from tourproof.validate.proofs.cut_prices import after_step, read_step
@@ -23,8 +23,8 @@ def check_cuts(statement: Statement, proof: Hint) -> None:
     instance, objective = statement.instance, statement.objective
     if objective in (Objective.PRIZE, Objective.WEIGHTED_WAIT) or statement.departures:
         raise proof.refusal("this kind is for a whole proof of travel, makespan or duration")
-    if instance.features - {Feature.FORBIDDEN_ARCS}:
-        raise proof.refusal("this kind of proof is for a day without further rules")
+    # A bound without the rules of the day holds with them.
+    statement = statement._replace(instance=instance.replaced(rules=NO_RULES))
     if objective is Objective.DURATION and instance.departure is not None:
         limit = min(statement.limit + instance.departure, NO_LIMIT)
         statement = statement._replace(objective=Objective.MAKESPAN, limit=limit)
