@@ -48,6 +48,7 @@ nav:
   - Evidence:
       - search.md
       - proofs.md
+      - certificates-cuts.md
       - fleets.md
       - prize-search.md
       - benchmarks.md
