@@ -10,6 +10,8 @@ import time
 import pytest
 
 import tourproof as tp
+from tourproof.core.budget import Budget
+from tourproof.hybrid.lanes import run_lanes
 
 
 def python(*arguments, **options):
@@ -122,6 +124,18 @@ def lane():
 run_lanes([lane()], Budget(deadline=0))
 """
     assert python("-c", script).stdout == "ended\n"
+
+
+def test_a_first_step_that_outlasts_the_budget_is_waited_for_on_request():
+    found = []
+
+    def lane():
+        time.sleep(0.3)
+        found.append("tour")
+        yield
+
+    run_lanes([lane()], Budget(deadline=0), patience=lambda: 60.0)
+    assert found == ["tour"]
 
 
 def test_a_solve_loads_only_the_kernels_that_it_calls():

@@ -93,7 +93,7 @@ def test_runs_are_stored_whole_and_not_repeated(folder, tmp_path):
     assert tp.bench(folder, tmp_path / "runs.db", **options).resumed == 18
     (folder / "broken.txt").write_text(TINY)
     assert tp.bench(folder, tmp_path / "runs.db", **options).resumed == 12
-    assert len(stored(tmp_path / "runs.db")) == 18
+    assert len(stored(tmp_path / "runs.db")) == 18 and not list(tmp_path.glob("*-journal"))
 
 
 def test_the_summary_its_tables_and_plots(cli, folder, file, tmp_path):
@@ -161,6 +161,12 @@ def test_other_failures_are_repeated_only_on_request(file, tmp_path):
     broken, results = file("3\n1 2\n"), tmp_path / "runs.db"
     resumed = [tp.bench(broken, results, retry_failed=it).resumed for it in (False, False, True)]
     assert resumed == [0, 1, 0]
+
+
+def test_without_a_fleet_size_each_file_has_its_own(cli, tmp_path):
+    tp.write(tp.read("example:prizes40").with_vehicles(3), tmp_path / "fleet.vrp", force=True)
+    options = ["--method", "search", "--iterations", 1, "--results", tmp_path / "runs.db", "--json"]
+    assert cli("bench", tmp_path / "fleet.vrp", *options).json["runs"][0]["vehicles"] == 3
 
 
 def test_the_keys_of_stored_runs_stay(tmp_path):

@@ -61,7 +61,7 @@ def dump(compiled: Any) -> bytes:
     return json.dumps(names).encode() + b"\n" + bytes(library._get_compiled_object())
 
 
-def load(content: bytes, function: Callable[..., Any]) -> Any:
+def load(content: bytes, function: Callable[..., Any]) -> Callable[..., Any]:
     import llvmlite.binding as llvm
 
     line, _, code = content.partition(b"\n")
@@ -77,7 +77,10 @@ def load(content: bytes, function: Callable[..., Any]) -> Any:
     environment = functions.Environment(vars(module))
     ctypes.c_void_p.from_address(slot).value = id(environment)
     _engines.append((engine, environment))
-    return functions.make_function(module, function.__name__, "", entry, environment, ())
+    loaded: Callable[..., Any] = functions.make_function(
+        module, function.__name__, "", entry, environment, ()
+    )
+    return loaded
 
 
 # A thread may still be inside a kernel at exit, so machine code is never freed.

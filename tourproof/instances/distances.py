@@ -6,6 +6,7 @@ the entry is computed by its definition.
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +31,8 @@ class Metric(NamedTuple):
     size: int
     defined: Callable[[IntArray, IntArray], Ticks]
     """The distances from origins to targets, in pairs."""
-    estimated: Callable[[slice], FloatArray]
-    """Some rows of the matrix, in multiples of `unit`."""
+    estimated: Callable[[slice, FloatArray, FloatArray], object]
+    """Fills an array with some rows, in multiples of `unit`. A second is for its own use."""
     unit: Fraction
     doubt: float
     """No estimate is further than this from the distance."""
@@ -64,17 +65,14 @@ def _unrounded(points: Ticks, rounding: Rounding) -> Metric:
         return Ticks((root + shift) // step, rounding.decimals)
 
     doubt = float(longest * unit) * _FLOAT_DOUBT
-    return Metric(len(doubled), defined, lambda rows: _float_lengths(axes, rows), unit, doubt)
+    return Metric(len(doubled), defined, partial(_float_lengths, axes), unit, doubt)
 
 
-def _float_lengths(axes: FloatArray, rows: slice) -> FloatArray:
-    total, *others = (axis - axis[rows, None] for axis in axes)
-    total *= total
-    for offsets in others:
-        offsets *= offsets
-        total += offsets
-    lengths: FloatArray = np.sqrt(total, out=total)
-    return lengths
+def _float_lengths(axes: FloatArray, rows: slice, lengths: FloatArray, spare: FloatArray) -> None:
+    np.square(np.subtract(axes[0], axes[0, rows, None], out=lengths), out=lengths)
+    for axis in axes[1:]:
+        lengths += np.square(np.subtract(axis, axis[rows, None], out=spare), out=spare)
+    np.sqrt(lengths, out=lengths)
 
 
 def _integer_lengths(offsets: IntArray) -> tuple[IntArray, IntArray]:
@@ -103,10 +101,9 @@ def great_circles(points: Ticks) -> Metric:
         millimetres = np.rint(2000 * _EARTH_RADIUS * np.arcsin(np.sqrt(haversine)))
         return Ticks(millimetres.astype(np.int64), 3)
 
-    def estimated(rows: slice) -> FloatArray:
-        chords = _float_lengths(axes, rows)
-        angles: FloatArray = np.arcsin(np.minimum(chords, 1, out=chords), out=chords)
-        return angles
+    def estimated(rows: slice, angles: FloatArray, spare: FloatArray) -> None:
+        _float_lengths(axes, rows, angles, spare)
+        np.arcsin(np.minimum(angles, 1, out=angles), out=angles)
 
     # Between nearly opposite places, the arcsine magnifies a float's error to under a metre.
     is_near = np.hypot.reduce(np.ptp(axes, axis=1)) < 0.9
@@ -124,14 +121,17 @@ def matrices_of(metric: Metric, factors: Sequence[Fraction], rounding: Rounding)
     ratios = [float(metric.unit * factor * scale) for factor in factors]
     margins = [0.5 - metric.doubt * float(factor * scale) - _FLOAT_DOUBT for factor in factors]
     height, doubtful, count = max(1, _BLOCK // size), [], 0
+    # Fresh arrays for each block would cost more in page faults than all the arithmetic.
+    buffers = np.empty((3, min(height, size), size))
     for first in range(0, size, height):
         rows = slice(first, first + height)
-        estimates = metric.estimated(rows)
+        estimates, ticks, nearest = buffers[:, : size - first]
+        metric.estimated(rows, estimates, ticks)
         for matrix, ratio, margin in zip(matrices, ratios, margins, strict=True):
-            ticks = estimates * ratio
+            np.multiply(estimates, ratio, out=ticks)
             if shift:
                 ticks += shift
-            nearest = np.rint(ticks)
+            np.rint(ticks, out=nearest)
             # Numbers too large for int64 have no margin left, so each is looked at below.
             matrix[rows] = nearest if margin > 0 else 0
             ticks -= nearest

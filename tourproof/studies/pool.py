@@ -5,6 +5,7 @@ daemonic process. The standard ones also need a `__main__` guard in the caller's
 workers outlive a parent that is killed.
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -122,6 +123,9 @@ def serve(parent: int) -> None:
     It reads its input only between tasks. On Windows, a native library hangs as it loads if another
     thread is waiting on standard input.
     """
+    # As in the command line: no idle BLAS threads, and no collecting among the imports' objects.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()

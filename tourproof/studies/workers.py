@@ -25,7 +25,6 @@ def prepare_worker(methods: Iterable[Method | None], objective: Objective) -> No
 def _set_up_process() -> None:
     announcer.may_announce = _is_first_to_ask
     # A full collection over the libraries' objects would add to some run's time.
-    gc.collect()
     gc.freeze()
 
 

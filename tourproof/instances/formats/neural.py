@@ -30,7 +30,7 @@ _ROLES = {name: name for name in (*_INSTANCE_ARRAYS, "length", "tour")}
 _ROLES |= {"node_xy": "xy", "service_time": "service", "lkh_length": "length", "lkh_tour": "tour"}
 _PICKLE_ENDINGS = (".pkl", ".pickle")
 _NUMBERS = int | float | np.integer | np.floating
-_SEQUENCES = list | tuple | np.ndarray
+_SEQUENCES = list, tuple, np.ndarray
 _MOST_INSTANCES = 100_000
 # A file this young may change again without a new time stamp.
 _SETTLED_SECONDS = 2
@@ -246,5 +246,7 @@ def _tour_of(entry: Any) -> Tour | None:
         (length,) = _numbers(
             [length[()] if isinstance(length, np.ndarray) else length], "the length"
         )
-    is_stated = length is not None and abs(length) < 1e15
-    return Tour(np.trim_zeros(stops).astype(int).tolist(), float(length) if is_stated else None)
+    return Tour(
+        np.trim_zeros(stops).astype(int).tolist(),
+        float(length) if length is not None and abs(length) < 1e15 else None,
+    )

@@ -42,7 +42,9 @@ def stored_tour(file: Path, instance: Instance, given: FilePath | None) -> list[
     is_whole = instance.euclidean and instance.labels == tuple(range(instance.size))
     if index is None or not is_whole:
         return None
-    sources = [given] if given else [name, Path(name).with_name(f"lkh_{Path(name).stem}.pkl")]
+    sources: list[FilePath] = (
+        [given] if given else [name, Path(name).with_name(f"lkh_{Path(name).stem}.pkl")]
+    )
     for source in filter(is_neural_set, sources):
         with suppress(InputError):
             tour = read_set(source).tour(index)

@@ -4,7 +4,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, fields
 from decimal import Decimal
 from pathlib import Path
@@ -49,8 +49,13 @@ class Store:
                 raise InputError("this is not a tourproof results file", path)
             if (version := self._scalar("PRAGMA user_version")) > CAMPAIGN_FORMAT_VERSION:
                 raise InputError(f"format version {version} needs a newer tourproof", path)
+            if create:
+                # As safe as making and deleting a journal for each run, and several times quicker.
+                self._database.execute("PRAGMA journal_mode = PERSIST")
 
     def close(self) -> None:
+        with suppress(sqlite3.Error):
+            self._database.execute("PRAGMA journal_mode = DELETE")
         self._database.close()
 
     def find(self, request: Request, fingerprint: str) -> RunRecord | None:
