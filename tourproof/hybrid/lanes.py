@@ -19,8 +19,13 @@ _POLL_SECONDS = 0.05
 _running: dict[threading.Thread, Budget] = {}
 
 
-def run_lanes(lanes: Iterable[Steps], budget: Budget) -> bool:
-    """Give each lane a thread, until all have ended or the budget is spent. True after Ctrl-C."""
+def run_lanes(
+    lanes: Iterable[Steps], budget: Budget, patience: Callable[[], float] = lambda: 0.0
+) -> bool:
+    """Give each lane a thread, until all have ended or the budget is spent. True after Ctrl-C.
+
+    `patience` says how much longer than usual a step that is under way is then waited for.
+    """
     failures: list[BaseException] = []
 
     def drive(lane: Any) -> None:
@@ -59,6 +64,7 @@ def run_lanes(lanes: Iterable[Steps], budget: Budget) -> bool:
     try:
         # A compile is waited for, so that it reaches the cache, but not after Ctrl-C.
         _wait_for(threads, _GRACE_SECONDS, clock.real_time if interrupted else now)
+        _wait_for(threads, 0.0 if interrupted else patience(), now)
     except KeyboardInterrupt:
         interrupted = True
     for failure in failures:

@@ -39,6 +39,8 @@ DEFAULT_SECONDS = {True: 60.0, False: 10.0}
 """For methods that prove, and for those that do not."""
 # A limit that importing has used up still leaves time for a first tour.
 LEAST_SECONDS = 0.15
+# On thousands of stops that is too short, so a search without a tour may finish its step.
+_FIRST_TOUR_SECONDS_PER_ARC = 4e-8
 
 
 def solve(
@@ -198,7 +200,9 @@ class Solve:
             self._prepare(run)
             if not halt.is_set():
                 run.started = now()
-                if run_lanes(lanes_for(run, method, self._feeder, self._settings), run.budget):
+                lanes = lanes_for(run, method, self._feeder, self._settings)
+                first_tour = _FIRST_TOUR_SECONDS_PER_ARC * instance.size**2
+                if run_lanes(lanes, run.budget, lambda: first_tour * (incumbent.value is None)):
                     raise KeyboardInterrupt
             is_proved = incumbent.standing.closed and incumbent.value is not None
             if objective is Objective.PRIZE and is_proved and is_searching:
