@@ -93,6 +93,9 @@ def test_a_certificate_holds_where_the_provers_lack_a_rule(tmp_path):
     result = tp.solve(instance, workers=1, certificate=tmp_path / "proof.json")
     assert result.certificate.complete
     assert tp.check_proof(instance, tmp_path / "proof.json").optimal
+    too_short = day(OPEN, OPEN, max_duration=39)
+    proof = tp.solve(too_short, certificate=tmp_path / "proof.json").certificate.document
+    assert str(tp.check_proof(too_short, proof)) == "valid: there is no solution"
 
 
 def test_every_other_method_refuses_by_name():

@@ -45,6 +45,7 @@ DESCRIPTIVE = {
     "end_point": POINTS,
     "service_in_costs": Decimal(2),
     "lkh_scale": 10,
+    "vroom": object(),
 }
 
 

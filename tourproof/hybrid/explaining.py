@@ -161,12 +161,16 @@ class Conflicts:
         self, day: "Shortcuts", stops: list[int], rules: Rules, proves: bool = True
     ) -> Generator[None, None, bool | None]:
         """On shortest paths, which a route of the whole instance cannot beat. None if in doubt."""
+        from tourproof.models.simple_bounds import simple_bound
+
         if not stops:
             return True
         if (part := self._part(day, stops, rules)) is None:
             self._has_doubts = True
             return None
         objective = Objective.PRIZE if part.vehicles > 1 else Objective.MAKESPAN
+        if part.rules and simple_bound(part, objective) == INFEASIBLE:
+            return False
         incumbent = Incumbent(part, objective)
         budget = Budget(memory=self._memory, iterations=_ORDERING_STEPS_PER_STOP * part.size)
         prover = "labelling" if METHODS["labelling"].supports(part, objective) else "cpsat"

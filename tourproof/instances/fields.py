@@ -1,4 +1,4 @@
-"""What an instance holds, and how it stays immutable."""
+"""What an instance holds, what follows from it at once, and how it stays immutable."""
 
 import copy
 from decimal import Decimal
@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from tourproof.instances.arguments import Label
 from tourproof.instances.clock import Clock
+from tourproof.instances.features import Feature
 from tourproof.instances.formats.vroom_source import VroomSource
 from tourproof.instances.objective import Objective
-from tourproof.instances.rules import NO_RULES, Rules
-from tourproof.instances.ticks import IntArray, Ticks
+from tourproof.instances.rules import NO_RULES, Rules, Window
+from tourproof.instances.ticks import NEVER, IntArray, Ticks, in_units
 
 
 class Fields:
@@ -70,6 +71,83 @@ class Fields:
     """The file's SCALE, by which LKH multiplies the lengths that it reports."""
     vroom: VroomSource | None = None
     """What a solution in VROOM's shape repeats, if the file was a VROOM problem."""
+
+    @property
+    def size(self) -> int:
+        """The number of positions, the depot included."""
+        return len(self.opens)
+
+    @property
+    def scale(self) -> int:
+        """How many ticks make one unit of time."""
+        return 60 if self.clock else int(10**self.decimals)
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the labels are numbers rather than names."""
+        return all(isinstance(label, int) for label in self.labels)
+
+    @property
+    def has_symmetric_travel(self) -> bool:
+        """Whether travel between two stops takes as long both ways, service aside."""
+        travel = self.times[1:, 1:] - self.service[1:, None]
+        if self.forbidden is not None:
+            travel[self.forbidden[1:, 1:]] = NEVER
+        np.fill_diagonal(travel, 0)
+        return np.array_equal(travel, travel.T)
+
+    @property
+    def allows_empty_route(self) -> bool:
+        """False if a stop is required, or the end is too far to reach straight from the depot."""
+        time, longest = self.straight_to_end, self.rules.max_duration
+        if time is None or self.rules.required or (longest is not None and time > longest):
+            return False
+        return int(self.opens[0]) + time <= int(self.closes[0])
+
+    @property
+    def features(self) -> frozenset[Feature]:
+        """What a method must support to solve this instance."""
+        in_use = {
+            Feature.FLEET: self.vehicles > 1,
+            Feature.FORBIDDEN_ARCS: self.forbidden is not None,
+        }
+        return (
+            frozenset(feature for feature, is_used in in_use.items() if is_used)
+            | self.rules.features
+        )
+
+    def windows_of(self, position: int) -> list[Window]:
+        """Its (opening, closing) pairs in ticks, in order of time."""
+        gaps = self.rules.gaps_by_stop.get(position, [])
+        first, last = int(self.opens[position]), int(self.closes[position])
+        openings = [first, *(max(first, gap.reopens) for gap in gaps)]
+        closings = [*(min(gap.closes, last) for gap in gaps), last]
+        return [it for it in zip(openings, closings, strict=True) if it[0] <= it[1]]
+
+    def start_windows(self, position: int) -> list[Window]:
+        """When its service may start. Empty if it must finish in a window, and fits in none."""
+        windows = self.windows_of(position)
+        if position == 0 or not self.rules.finish_in_window:
+            return windows
+        service = int(self.service[position])
+        starts = (
+            (opens, NEVER if closes == NEVER else closes - service) for opens, closes in windows
+        )
+        return [it for it in starts if it[0] <= it[1]]
+
+    def to_units(self, ticks: int) -> Decimal:
+        """A time in the user's units."""
+        return in_units(ticks, self.scale)
+
+    def value_scale(self, objective: Objective) -> int:
+        """How many ticks make one unit of the objective's value."""
+        if objective is Objective.PRIZE and self.prizes is not None:
+            return int(10**self.prizes.decimals)
+        if objective is Objective.WEIGHTED_WAIT:
+            return int(self.scale * 10**self.wait_weights.decimals)
+        if objective is Objective.TRAVEL and self.clock:
+            return self.clock.cost_scale
+        return self.scale
 
     def replaced(self, **attributes: object) -> Self:
         """A copy with other values in some fields. The values are taken as they are."""

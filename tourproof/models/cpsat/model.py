@@ -12,9 +12,10 @@ from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.overflow import last_opening
 from tourproof.instances.rules import Window
-from tourproof.instances.ticks import IntArray
 from tourproof.models.cpsat.day import Day
-from tourproof.models.day_limits import arcs_out_of_order, narrowed, possible_starts
+from tourproof.models.cpsat.objectives import add_objective
+from tourproof.models.cpsat.starts import add_arrivals, restrict_starts
+from tourproof.models.day_limits import arcs_out_of_order, narrowed
 from tourproof.models.reduction import Reduction, reduce, reduce_optional
 from tourproof.validate.replay import replay
 
@@ -134,15 +135,15 @@ def build(
     if objective is Objective.PRIZE:
         tour.skipped = {it: model.new_bool_var(f"skip {it}") for it in range(1, instance.size)}
     if instance.rules:
-        _restrict_starts(tour, limits)
+        restrict_starts(tour, limits)
     if as_early_as_possible or objective is Objective.WEIGHTED_WAIT:
-        _add_arrivals(tour)
+        add_arrivals(tour)
     day = tour._day = Day(tour)
     yield from _add_arcs(tour, day, reduction)
     _add_routes(tour)
     if objective is Objective.PRIZE and not instance.allows_empty_route:
         model.add_bool_or(literal for (origin, _), literal in tour.arcs.items() if origin == 0)
-    tour.value = _add_objective(tour, day)
+    tour.value = add_objective(tour, day)
     model.minimize(tour.value)
     return tour
 
@@ -166,42 +167,6 @@ def _reduced(
     if instance.rules.order:
         reduction.usable[:] &= ~arcs_out_of_order(instance, serves_all=not is_prize)
     return reduction._replace(opens=reduction.opens + zero, closes=reduction.closes + zero)
-
-
-def _restrict_starts(tour: TourModel, limits: list[Window]) -> None:
-    for stop in range(1, tour.instance.size):
-        starts = possible_starts(tour.instance, stop, *limits[stop])
-        if not starts:
-            tour.model.add_bool_or([tour.skipped[stop]] if tour.skipped else [])
-            continue
-        domain = tour.starts[stop].proto.domain
-        domain.clear()
-        domain.extend(cp_model.Domain.from_intervals(starts).flattened_intervals())
-
-
-def _add_arrivals(tour: TourModel) -> None:
-    """Waits come from the original windows, and are exact, or they could hide before stop one."""
-    model, instance = tour.model, tour.instance
-    for stop in range(1, instance.size):
-        start, windows = tour.starts[stop], instance.start_windows(stop)
-        latest = max(start.proto.domain)
-        soonest = min(int(instance.opens[0]), latest)
-        arrival = tour.arrivals[stop] = model.new_int_var(soonest, latest, f"arrival {stop}")
-        if len(windows) == 1:
-            model.add_max_equality(start, [arrival, min(windows[0][0], latest)])
-            continue
-        # A vehicle waits only for the window that comes next.
-        waits, missed = tour._waits_for.setdefault(stop, {}), soonest - 1
-        for opens, last_start in windows:
-            if soonest < opens <= latest:
-                waits[opens] = model.new_bool_var(f"{stop} waits until {opens}")
-                model.add(start == opens).only_enforce_if(waits[opens])
-                model.add_linear_constraint(arrival, missed + 1, opens - 1).only_enforce_if(
-                    waits[opens]
-                )
-            missed = max(missed, last_start)
-        model.add(start == arrival).only_enforce_if([~it for it in waits.values()])
-        model.add(start >= arrival)
 
 
 def _add_arcs(tour: TourModel, day: Day, reduction: Reduction) -> Generator[None, None, None]:
@@ -252,56 +217,3 @@ def _add_routes(tour: TourModel) -> None:
         loop = [(0, stand_in, is_used), (stand_in, 0, is_used), (stand_in, stand_in, ~is_used)]
         model.add_multiple_circuit([*arcs, *loop])
         model.add(sum(departures) <= instance.vehicles)
-
-
-def _sum_over_arcs(tour: TourModel, matrix: IntArray) -> cp_model.LinearExprT:
-    lengths = [int(matrix[arc]) for arc in tour.arcs]
-    return cp_model.LinearExpr.weighted_sum(list(tour.arcs.values()), lengths)
-
-
-def _limit_busy_time(tour: TourModel, day: Day) -> None:
-    """Implied by the schedule, but it gives the linear relaxation its strength."""
-    busy, instance = _sum_over_arcs(tour, tour.instance.times), tour.instance
-    routes = sum(literal for (origin, _), literal in tour.arcs.items() if origin == 0)
-    if day.break_length:
-        busy += day.break_length * routes
-    tour.model.add(min(instance.vehicles, instance.size) * (tour.finish - tour.starts[0]) >= busy)
-    if day.departures:
-        tour.model.add(day.longest * routes >= busy)
-
-
-def _add_objective(tour: TourModel, day: Day) -> cp_model.LinearExprT:
-    instance, model, objective = tour.instance, tour.model, tour.objective
-    travel = _sum_over_arcs(
-        tour, instance.costs if objective is Objective.TRAVEL else instance.times
-    )
-    if objective is not Objective.TRAVEL or instance.rules:
-        _limit_busy_time(tour, day)
-    if objective is Objective.TRAVEL:
-        return travel
-    if objective is Objective.PRIZE:
-        assert instance.prizes is not None
-        prizes = instance.prizes.values.tolist()
-        # A prize out of reach would only make the sums larger.
-        stops = sorted({destination for _, destination in tour.arcs} - {0})
-        forgone: list[int] = [prizes[stop] for stop in stops]
-        skipped = [tour.skipped[stop] for stop in stops]
-        return cp_model.LinearExpr.weighted_sum(skipped, forgone) - sum(forgone)
-    if objective is Objective.MAKESPAN:
-        return tour.finish
-    if objective is Objective.DURATION:
-        return tour.finish - tour.starts[0]
-    weights = instance.wait_weights.values.tolist()
-    for stop, arrival in tour.arrivals.items():
-        longest = max(0, instance.windows_of(stop)[-1][0] - int(instance.opens[0]))
-        wait = tour.waits[stop] = model.new_int_var(0, longest, f"wait {stop}")
-        is_first = tour.arcs.get((0, stop))
-        model.add(wait == tour.starts[stop] - arrival).only_enforce_if(
-            [] if is_first is None else ~is_first
-        )
-        if is_first is not None:
-            model.add(wait == 0).only_enforce_if(is_first)
-    waits = cp_model.LinearExpr.weighted_sum(
-        list(tour.waits.values()), [weights[it] for it in tour.waits]
-    )
-    return int(10**instance.wait_weights.decimals) * travel + waits
