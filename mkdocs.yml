@@ -25,6 +25,7 @@ plugins:
           paths: [.]
           options:
             heading_level: 1
+            inherited_members: true
             merge_init_into_class: true
             members_order: __all__
             show_root_toc_entry: false

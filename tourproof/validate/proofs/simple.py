@@ -15,13 +15,20 @@ def check_simple(statement: Statement, proof: Hint) -> None:
     statement.guard.allow(10 * instance.size**2)
     if objective is Objective.PRIZE:
         least = _all_prizes(statement)
-    elif len(_servable(statement)) < instance.size - 1:
+    elif len(_servable(statement)) < instance.size - 1 or _is_too_long(instance):
         return
     else:
         costs = instance.costs if objective is Objective.TRAVEL else instance.times
         least = value_from_travel(instance, objective, _least_travel(costs))
     if least <= statement.limit:
         raise proof.refusal("the simple bound falls short of the claim")
+
+
+def _is_too_long(instance: Instance) -> bool:
+    """Whether the bound on every tour's duration exceeds the longest that is allowed."""
+    if (longest := instance.rules.max_duration) is None:
+        return False
+    return value_from_travel(instance, Objective.DURATION, _least_travel(instance.times)) > longest
 
 
 def value_from_travel(instance: Instance, objective: Objective, travel: int) -> int:
