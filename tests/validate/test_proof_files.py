@@ -3,6 +3,7 @@
 import copy
 import json
 import random
+import runpy
 import subprocess
 import sys
 from decimal import Decimal
@@ -144,6 +145,25 @@ def test_hints_that_would_overflow_or_fill_the_memory_are_refused():
 def test_an_instance_with_an_unknown_feature_is_refused(day, monkeypatch):
     monkeypatch.setattr(Instance, "features", frozenset({"teleports"}))
     assert check_proof(day, SAMPLE).reason == "the checker does not support teleports"
+
+
+def test_a_cached_kernel_is_never_outdated_and_survives_a_damaged_entry(tmp_path):
+    def answer(number):
+        (tmp_path / "day.py").write_text(f"NUMBER = {number}")
+        return runpy.run_path(str(source), {"NUMBER": number})["answer"]()
+
+    # numba itself would look only at this file, which stays as it is.
+    source = tmp_path / "answering.py"
+    source.write_text(
+        "from tourproof.validate.proofs.day import day_of\n"
+        "from tourproof.validate.proofs.compiling import kernel\n"
+        "answer = kernel(lambda: NUMBER)\n"
+    )
+    (tmp_path / "compiling.py").touch()
+    assert [answer(1), answer(2)] == [1, 2]
+    for entry in tmp_path.rglob("*.nbc"):
+        entry.write_bytes(b"damaged")
+    assert answer(2) == 2
 
 
 def test_numba_is_loaded_only_for_a_proof_that_needs_it():

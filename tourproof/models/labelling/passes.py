@@ -1,4 +1,4 @@
-"""What proofs for tours and for prizes share: relaxed and exact passes over a shrinking graph."""
+"""Relaxed and exact passes over a shrinking graph, within the memory allowed."""
 
 import math
 from abc import ABC, abstractmethod

@@ -123,7 +123,8 @@ class Rounds(Passes):
             reached = {}
             for backward, width in zip(directions, (self._width, self._width // 3), strict=False):
                 rules, opposite = self._rules[backward], completions[not backward]
-                self._evidence = *self._pooled[:-1], self._pooled[-1]._replace(exact=backward)
+                *earlier, own = self._pooled
+                self._evidence = *earlier, own._replace(exact=backward)
                 outcome = yield from self.search(
                     self._ascent.best, backward, opposite, rules, width
                 )

@@ -38,7 +38,7 @@ def rules_of(reduction: Reduction, horizon: int, backward: bool) -> Rules:
         predecessors=bit_sets(follows),
         urgent=np.ascontiguousarray(urgent, np.int32),
         deadline=np.ascontiguousarray(np.take_along_axis(deadline, urgent, axis=1)),
-        keys=no_rules(size).keys,
+        keys=np.random.default_rng(0).integers(1 << 62, size=-(-size // 64)) | 1,
     )
 
 
@@ -47,14 +47,6 @@ def bit_sets(members: NDArray[np.bool_]) -> IntArray:
     padded = np.zeros((len(members), -(-members.shape[1] // 64) * 64), np.bool_)
     padded[:, : members.shape[1]] = members
     return np.packbits(padded, axis=1, bitorder="little").view("<i8")
-
-
-def no_rules(size: int) -> Rules:
-    """For optional stops, where any may follow any set."""
-    words = -(-size // 64)
-    keys = np.random.default_rng(0).integers(1 << 62, size=words) | 1
-    nothing = np.zeros((size, 0), np.int64)
-    return Rules(np.zeros((size, words), np.int64), nothing.astype(np.int32), nothing, keys)
 
 
 @inlined

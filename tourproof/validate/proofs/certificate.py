@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from tourproof.errors import InputError, quoted
@@ -96,7 +97,7 @@ def limit_of(bound: Decimal | None, objective: Objective, scale: int) -> int:
 
 def _parsed(path: FilePath, guard: Guard) -> object:
     try:
-        with open(path, "rb") as file:
+        with Path(path).open("rb") as file:
             content = file.read(LARGEST_CERTIFICATE + 1)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}", path) from None

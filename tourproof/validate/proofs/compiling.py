@@ -25,12 +25,7 @@ def subroutine(function: Function) -> Function:
     return cast(Function, numba.njit(function, no_cpython_wrapper=True, forceinline=True))
 
 
-def lean_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, so that it can do without slow reference counts."""
-    return kernel(function, _nrt=False)
-
-
-def kernel(function: Function, **options: bool) -> Function:
+def kernel(function: Function) -> Function:
     """A function that Python calls. It is compiled at its first call, and cached on disk.
 
     numba's cache misses a changed callee, and after a failed write it can run old code. So the
@@ -42,7 +37,7 @@ def kernel(function: Function, **options: bool) -> Function:
     def call(*arguments: Any) -> Any:
         if not compiled:
             began = time.perf_counter()
-            compiled.append(_compiled(function, tuple(map(numba.typeof, arguments)), options))
+            compiled.append(_compiled(function, tuple(map(numba.typeof, arguments))))
             called.add(name)
             Guard.compiling_seconds += time.perf_counter() - began
         return compiled[0](*arguments)
@@ -50,9 +45,7 @@ def kernel(function: Function, **options: bool) -> Function:
     return cast(Function, call)
 
 
-def _compiled(
-    function: Callable[..., Any], signature: tuple[Any, ...], options: dict[str, bool]
-) -> Any:
+def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     try:
         sources = [Path(inspect.getfile(function))]
         for source in sources:
@@ -60,7 +53,8 @@ def _compiled(
             sources += sorted({source.with_stem(name) for name in siblings}.difference(sources))
         content = b"".join(source.read_bytes() for source in sources) + numba.__version__.encode()
         function.__qualname__ = f"{function.__name__}_{hashlib.sha256(content).hexdigest()[:16]}"
-        dispatcher = numba.njit(function, nogil=True, cache=True, **options)
+        # Kernels allocate nothing, so they can do without reference counts, which are slow.
+        dispatcher = numba.njit(function, nogil=True, cache=True, _nrt=False)
         dispatcher.compile(signature)
     except Exception:
         # There is no folder to write to, or the entry is damaged.

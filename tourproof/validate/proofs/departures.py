@@ -44,7 +44,7 @@ def last_departure(instance: Instance, objective: Objective) -> int:
 def departures_by_first_stop(instance: Instance) -> IntArray:
     """For `weighted-wait` the first wait is free, as if the tour left just in time."""
     starts = np.maximum(instance.opens[0] + instance.times[0], instance.opens)
-    departures = past_gaps(gaps_of(instance), starts) - instance.times[0]
+    departures: IntArray = past_gaps(gaps_of(instance), starts) - instance.times[0]
     if instance.forbidden is not None:
         departures[instance.forbidden[0]] = instance.opens[0]
     return departures

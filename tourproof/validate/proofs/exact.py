@@ -155,7 +155,8 @@ def _extend(
                 child = room[end]
                 child.parent, child.node, child.time, child.cost = done, arc.head, time, cost
                 end += _joins_front(room, end, rules.dearest, rules.needs_equal_times)
-        done += 1
+        # Each child may have been compared with each other.
+        done, steps = done + 1, steps + (first[done + 1] - first[done]) ** 2
     return done, end
 
 

@@ -11,6 +11,7 @@ from tourproof.validate.proofs.compiling import kernel
 from tourproof.validate.proofs.day import Waits, day_of, waits_of
 from tourproof.validate.proofs.exact import Keep, Labels, contains, exact_pass
 from tourproof.validate.proofs.graph import Arcs, arcs_of, graph_of
+from tourproof.validate.proofs.guard import Guard
 from tourproof.validate.proofs.hints import Hint
 from tourproof.validate.proofs.reduction import Day, unreduced
 from tourproof.validate.proofs.relaxed import (
@@ -23,7 +24,7 @@ from tourproof.validate.proofs.relaxed import (
 )
 from tourproof.validate.proofs.statement import Statement
 
-DIRECTIONS = "forward", "backward"
+_DIRECTIONS = "forward", "backward"
 
 
 def check_labelling(statement: Statement, proof: Hint) -> None:
@@ -35,9 +36,9 @@ def check_labelling(statement: Statement, proof: Hint) -> None:
     for hints in proof.field("rounds").each():
         guard.allow()
         limit, priced_waits = _price(day, arcs, waits, hints)
-        memories = read_memories(hints.field("memories", [[]] * size), size)
+        memories = _memories(hints.field("memories", [[]] * size), size)
         completions: dict[bool, Completions] = {}
-        for backward, grid in read_passes(hints):
+        for backward, grid in _passes(hints):
             graph = graph_of(day, arcs, limit, backward)
             opposite = completions.get(not backward)
             completions[backward], arcs = relaxed_pass(graph, memories, grid, opposite, guard)
@@ -45,9 +46,10 @@ def check_labelling(statement: Statement, proof: Hint) -> None:
             if not (0 in arcs["tail"] and size - 1 in arcs["head"]):
                 return
         if (exact := hints.field("exact", None)).value is not None:
-            backward = exact.one_of(*DIRECTIONS) == "backward"
+            backward = exact.one_of(*_DIRECTIONS) == "backward"
             graph = graph_of(day, arcs, limit, backward)
-            keep = finishing(completions.get(not backward), memories, graph.limit)
+            opposite = completions.get(not backward)
+            keep = opposite and _finishing(opposite, memories, graph.limit, guard)
             if exact_pass(day, graph, keep, guard, priced_waits):
                 return
             raise exact.refusal("a tour that beats the bound survives the exact pass")
@@ -94,37 +96,47 @@ def _price(day: Day, arcs: Arcs, waits: Waits | None, hints: Hint) -> tuple[int,
     return limit, waits and waits._replace(prices=waits.prices // unit * scale)
 
 
-def read_memories(hint: Hint, size: int) -> Memories:
+def _memories(hint: Hint, size: int) -> Memories:
     lists = [memory.integers(0, size - 1) for memory in hint.each(size)]
     if max(map(len, lists)) > LARGEST_MEMORY:
         raise hint.refusal(f"a memory may hold at most {LARGEST_MEMORY} stops")
     return memories_of(lists)
 
 
-def read_passes(hints: Hint) -> Iterator[tuple[bool, tuple[int, int]]]:
+def _passes(hints: Hint) -> Iterator[tuple[bool, tuple[int, int]]]:
     """Whether each runs backward, and the grid of its times."""
     step = hints.field("step", 1).integer(1, LARGEST)
     phases = hints.field("phases", [0, 0]).integers(0, step - 1, 2).tolist()
     for direction in hints.field("passes", []).each():
-        backward = direction.one_of(*DIRECTIONS) == "backward"
+        backward = direction.one_of(*_DIRECTIONS) == "backward"
         yield backward, (phases[backward], step)
 
 
-def finishing(opposite: Completions | None, memories: Memories, limit: int) -> Keep | None:
+def _finishing(opposite: Completions, memories: Memories, limit: int, guard: Guard) -> Keep:
     """Keeps the labels of an exact pass that some relaxed path can finish within the limit."""
-    if opposite is None:
-        return None
-    return lambda sets, labels: _can_finish_each(opposite, memories, limit, sets, labels)
+
+    def keep(sets: IntArray, labels: Labels) -> NDArray[np.bool_]:
+        is_kept = np.empty(len(labels), np.bool_)
+        for first in range(0, len(labels), opposite.steps_at_once):
+            guard.allow()
+            some = slice(first, first + opposite.steps_at_once)
+            _judge(opposite, memories, limit, sets, labels[some], is_kept[some])
+        return is_kept
+
+    return keep
 
 
 @kernel
-def _can_finish_each(
-    opposite: Completions, memories: Memories, limit: int, sets: IntArray, labels: Labels
-) -> NDArray[np.bool_]:
-    is_kept = np.empty(len(labels), np.bool_)
+def _judge(
+    opposite: Completions,
+    memories: Memories,
+    limit: int,
+    sets: IntArray,
+    labels: Labels,
+    is_kept: NDArray[np.bool_],
+) -> None:
     for index in range(len(labels)):
         label, mask = labels[index], 0
         for slot in range(memories.sizes[label.node]):
             mask |= contains(sets, label.parent, memories.stops[label.node, slot]) << slot
         is_kept[index] = can_finish(opposite, label.node, label.time, mask, limit - label.cost)
-    return is_kept

@@ -21,7 +21,6 @@ from tourproof.validate.proofs.guard import Guard
 LARGEST_MEMORY = 16
 _REVISIT = 1 << LARGEST_MEMORY
 _NONE = (1 << 63) - 1
-_STEPS_AT_ONCE = 1 << 20
 
 # `least` is the lowest cost of this label and the earlier ones at its node.
 _SETTLED = np.dtype(
@@ -43,6 +42,8 @@ class Completions(NamedTuple):
 
     first: IntArray
     labels: NDArray[Any]
+    steps_at_once: int
+    """So many look-ups among them end soon enough for a time limit, whatever the hints."""
 
 
 class _Tables(NamedTuple):
@@ -102,13 +103,18 @@ def relaxed_pass(
         _advance(graph, memories, opposite, tables, queue, settled, cursor)
     guard.allow(48 * int(cursor[5]))
     nodes = settled["node"][: cursor[5]].astype(np.min_scalar_type(len(memories.sizes)))
-    first = np.append(0, np.cumsum(np.bincount(nodes, minlength=len(memories.sizes))))
+    counts = np.bincount(nodes, minlength=len(memories.sizes))
     # By the invariant, each arc of the witness was taken by a label that was no later.
     arcs = graph.arcs.copy()
     arcs["earliest"] = tables.first_arrival
     arcs = arcs[tables.first_arrival != _NONE]
-    completions = Completions(first, settled.take(np.argsort(nodes, kind="stable")))
+    completions = _completions(counts, settled.take(np.argsort(nodes, kind="stable")))
     return completions, mirrored(arcs) if graph.backward else arcs
+
+
+def _completions(counts: IntArray, labels: NDArray[Any]) -> Completions:
+    steps = 1 + (1 << 30) // int(counts.max(initial=1 << 10))
+    return Completions(np.append(0, np.cumsum(counts)), labels, steps)
 
 
 def _any_completions(graph: Graph) -> Completions:
@@ -118,7 +124,7 @@ def _any_completions(graph: Graph) -> Completions:
     labels["cost"] = labels["least"] = np.where(
         np.arange(len(labels)) == graph.sink, 0, graph.floor
     )
-    return Completions(np.arange(len(labels) + 1), labels)
+    return _completions(np.ones(len(labels), np.int64), labels)
 
 
 def _with_room(buffer: NDArray[Any], length: int, guard: Guard) -> NDArray[Any]:
@@ -150,7 +156,7 @@ def _advance(
     bucket, wave, entry, free = cursor[0], cursor[1], cursor[2], cursor[3]
     queued, count, size, steps = cursor[4], cursor[5], len(memories.sizes), 0
     buckets, best, remembered = tables.buckets, tables.best, tables.remembered
-    while steps < _STEPS_AT_ONCE and queued + size <= len(queue) and count < len(settled):
+    while steps < opposite.steps_at_once and queued + size <= len(queue) and count < len(settled):
         steps += 1
         if entry < 0:
             bucket, wave = (bucket, wave + 1) if buckets[bucket] >= 0 else (bucket + 1, 0)
@@ -233,13 +239,15 @@ def can_finish(opposite: Completions, node: int, time: int, mask: int, budget: i
     The rest of the witness is a prefix in the other direction. So some opposite label here fits the
     time and the budget, and remembers none of the stops that came before.
     """
-    first = low = opposite.first[node]
-    high = opposite.first[node + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        low, high = (middle + 1, high) if opposite.labels[middle].time <= -time else (low, middle)
-    for index in range(low - 1, first - 1, -1):
-        label = opposite.labels[index]
+    first = opposite.first[node]
+    # Bisect for the last label that fits the time.
+    last, span = first - 1, opposite.first[node + 1] - first + 1
+    while span > 1:
+        half = span >> 1
+        last += half * (opposite.labels[np.uint64(last + half)].time <= -time)
+        span -= half
+    for index in range(last, first - 1, -1):
+        label = opposite.labels[np.uint64(index)]
         if label.least > budget:
             break
         if label.cost <= budget and not label.mask & mask:
