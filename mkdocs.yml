@@ -49,6 +49,7 @@ nav:
   - Evidence:
       - search.md
       - proofs.md
+      - certificates.md
       - certificates-cuts.md
       - fleets.md
       - prize-search.md

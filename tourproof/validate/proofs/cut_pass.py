@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tourproof.instances.ticks import IntArray
-from tourproof.validate.proofs.compiling import lean_kernel
+from tourproof.validate.proofs.compiling import kernel
 from tourproof.validate.proofs.cut_graph import PeriodGraph
 from tourproof.validate.proofs.cut_prices import (
     Step,
@@ -93,7 +93,7 @@ def _guide(graph: PeriodGraph, step: Step, guard: Guard) -> _Guide:
     )
 
 
-@lean_kernel
+@kernel
 def _keep_promising(
     guide: _Guide, sets: IntArray, labels: Labels, needed: IntArray, is_kept: NDArray[np.bool_]
 ) -> None:

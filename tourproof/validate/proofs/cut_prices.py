@@ -11,7 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from tourproof.instances.ticks import IntArray
-from tourproof.validate.proofs.compiling import lean_kernel, subroutine
+from tourproof.validate.proofs.compiling import kernel, subroutine
 from tourproof.validate.proofs.cut_graph import End, PeriodGraph
 from tourproof.validate.proofs.cut_rows import Row, Sets
 from tourproof.validate.proofs.exact import bit_sets
@@ -126,7 +126,7 @@ def shortened(
     return table
 
 
-@lean_kernel
+@kernel
 def _shorten(
     first: IntArray, tails: IntArray, costs: IntArray, table: IntArray, is_due: Sets
 ) -> None:
@@ -157,7 +157,7 @@ def _along(
     return totals
 
 
-@lean_kernel
+@kernel
 def _add_up(
     arcs: np.ndarray, weights: IntArray, tail_bits: IntArray, head_bits: IntArray, totals: IntArray
 ) -> None:

@@ -17,7 +17,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from tourproof.instances.ticks import IntArray
-from tourproof.validate.proofs.compiling import lean_kernel, subroutine
+from tourproof.validate.proofs.compiling import kernel, subroutine
 from tourproof.validate.proofs.graph import Arcs
 from tourproof.validate.proofs.guard import Guard, RefusalError
 
@@ -104,7 +104,7 @@ def _widened(table: NDArray[Any]) -> NDArray[Any]:
     return wider
 
 
-@lean_kernel
+@kernel
 def _advance(
     queue: _Queue, prices: Prices, labels: Labels, opposite: Labels, source: int, limit: int
 ) -> int:
