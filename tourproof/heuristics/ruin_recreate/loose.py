@@ -35,16 +35,22 @@ class Round(NamedTuple):
     child: Recipe
     patience: float
     """It ends after this many children for each member without a new best."""
+    most_penalties: tuple[float, float] | None = None
+    """Against a deadline there is always warp, so each run draws a ceiling from this range."""
 
 
-_ROUNDS = [
-    Round(member=Recipe(0.1, 2.5, 12), child=Recipe(0.05, 1.1, 12), patience=7),
+_TRAVEL_ROUNDS = (
     Round(member=Recipe(0.7, 20, 5), child=Recipe(0.15, 3, 5), patience=1.5),
-]
+    Round(member=Recipe(0.1, 2.5, 12), child=Recipe(0.05, 1.1, 12), patience=7),
+)
+# A low ceiling suits a day that its driving fills, and a high one a day that its two ends decide.
+_DAY_ROUNDS = (
+    Round(Recipe(0.6, 30, 5), Recipe(0.25, 5, 5), patience=1.2, most_penalties=(1.1, 3)),
+    Round(Recipe(0.35, 30, 4), Recipe(0.2, 12, 4), patience=1.2, most_penalties=(12, 50)),
+)
 _SPREAD, _LAST_TEMPERATURE = 1.8, 0.25
 # Runs are short, so the penalty starts low and adapts fast.
 _FIRST_PENALTY, QUICK_PENALTY_FACTOR = 0.3, 1.03
-_DEADLINE_PENALTIES = 1.3, 5.0
 _MOST_GROWTH = 6
 
 
@@ -63,13 +69,14 @@ class LooseSearch(TourSearch):
 
     def _plan(self, budget: Budget) -> Steps:
         settings, effort = self._settings, 1.0
+        rounds = _TRAVEL_ROUNDS if self._state["goal"] == LEAST_COST else _DAY_ROUNDS
         near = yield from proximity_of(self._network, self._forbidden)
         for number in itertools.count():
             has_tour = self._incumbent.value is not None
             if has_tour and number:
-                yield from self._breed(near, _ROUNDS[number % 2], effort)
+                yield from self._breed(near, rounds[(number - 1) % 2], effort)
             walk = self._start_run(near, from_scratch=not has_tour and number % 2 == 1)
-            steps = settings.first_length * effort * len(self._walk.path) / (1 + 3 * has_tour)
+            steps = settings.first_length * effort * len(self._walk.path)
             yield from self._anneal(near, walk, math.ceil(steps), settings.cooling)
             effort = min(effort * settings.growth, 1e6)
 
@@ -79,13 +86,19 @@ class LooseSearch(TourSearch):
         pool, idle = TourPool(count, size), 0
         for _ in range(count):
             path = np.pad(self._window_order(random.uniform(0.3, 0.7, size - 1)), 1)
-            yield from self._grow(near, pool, path, plan.member, effort**0.5)
+            yield from self._grow(near, pool, path, plan.member, plan, effort**0.5)
         while len(pool.paths) > 1 and idle < plan.patience * count:
-            is_best = yield from self._grow(near, pool, pool.child(random), plan.child, 1.0)
+            is_best = yield from self._grow(near, pool, pool.child(random), plan.child, plan, 1.0)
             idle = 0 if is_best else idle + 1
 
     def _grow(
-        self, near: Proximity, pool: TourPool, path: IntArray, recipe: Recipe, effort: float
+        self,
+        near: Proximity,
+        pool: TourPool,
+        path: IntArray,
+        recipe: Recipe,
+        plan: Round,
+        effort: float,
     ) -> Generator[None, None, bool]:
         """Anneal as if no tour were known, and give the pool the best. True if it is its best."""
         settings, state, heat, random = self._settings, self._state, self._heat, self._run_random
@@ -96,10 +109,12 @@ class LooseSearch(TourSearch):
         self._set_pace(QUICK_PENALTY_FACTOR, recipe.exchanges * settings.exchanges)
         self._set_penalty(near.cost_per_time)
         heat["penalty"] *= _FIRST_PENALTY
-        if state["goal"] != LEAST_COST:
-            heat["most_penalty"] = math.exp(random.uniform(*np.log(_DEADLINE_PENALTIES)))
+        cooling = heating / _LAST_TEMPERATURE
+        if plan.most_penalties is not None:
+            heat["most_penalty"] = math.exp(random.uniform(*np.log(plan.most_penalties)))
+            cooling /= math.sqrt(heat["most_penalty"])
         steps = math.ceil(effort * recipe.first_length * settings.first_length * len(path))
-        yield from self._anneal(near, self._walk, steps, heating / _LAST_TEMPERATURE)
+        yield from self._anneal(near, self._walk, steps, cooling)
         value = int(state["best_value"])
         return value != NO_TOUR and pool.add(self._walk.elite.copy(), value)
 
