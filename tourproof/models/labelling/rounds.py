@@ -108,7 +108,8 @@ class Rounds(Passes):
         reduction = self._reduced or (
             yield from reduce(self.network, self.deadline(), self.means.stop_rules)
         )
-        self._reduced, self._pooled, self._evidence = None, (), ()
+        self._reduced = None
+        self._pooled = self._evidence = tuple[Round, ...]()
         if reduction is None:
             self.report(INFEASIBLE)
             return
