@@ -17,11 +17,11 @@ from tourproof.heuristics.shared.schedule import VISIT
 from tourproof.instances.instance import Instance
 from tourproof.instances.ticks import IntArray
 
-_PENALTY_RATE = 0.015
+_PENALTY_RATE = 0.035
 # A run's first penalty is so many times what the routes earn, or this share of the last run's.
 _FIRST_PENALTY, _PENALTY_KEPT = 3.3, 0.2
 # In mean prizes, for one vehicle.
-_HARVEST_MARGIN = 1.5
+_HARVEST_MARGIN = 1.3
 _HARVEST_STOPS, _HARVEST_KEYS = 1 << 18, 1 << 16
 
 

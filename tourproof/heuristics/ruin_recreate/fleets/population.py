@@ -17,7 +17,7 @@ from tourproof.heuristics.ruin_recreate.fleets.route_list import Routes
 _FAR_APART = 0.25
 # Nearer than this, in stops, two solutions are the same.
 _SAME = 0.3
-_WHOLE_ROUTES_RATE = 0.35
+_WHOLE_ROUTES_RATE = 0.3
 
 
 class Member(NamedTuple):
