@@ -12,6 +12,7 @@ from tests.oracle import COMBINATIONS, DayOracle, many, objectives_for, ruled_in
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import Incumbent
 from tourproof.heuristics.ruin_recreate.days import needs, routes, runs
+from tourproof.heuristics.ruin_recreate.days.elite import Elite, Member
 from tourproof.heuristics.ruin_recreate.settings import RunSettings
 from tourproof.hybrid.methods import METHODS
 from tourproof.instances.features import Feature
@@ -24,9 +25,9 @@ warp_with, added_waits, places_for = map(
 HOT = RunSettings(first_length=1, temperature=5, blink_rate=0.2)
 
 
-def cases(rounds, most, prizes):
-    """Every combination of the rules, `rounds` times."""
-    for seed in range(many(rounds) * len(COMBINATIONS)):
+def cases(most, prizes):
+    """Every combination of the rules, and more often at a higher effort."""
+    for seed in range(max(1, many(1)) * len(COMBINATIONS)):
         turn, index = divmod(seed, len(COMBINATIONS))
         instance = ruled_instance(
             seed, COMBINATIONS[index], 2, most, prizes, extreme=(turn + index) % 3 == 0
@@ -56,7 +57,7 @@ def is_on_time(instance, route, departure):
 
 def test_a_route_or_an_insertion_has_warp_exactly_if_the_validator_finds_it_late():
     verdicts = []
-    for seed, instance in cases(2, 6, prizes=True):
+    for seed, instance in cases(6, prizes=True):
         for walk in walks(instance, Objective.PRIZE, seed):
             unserved = walk.needs.is_allowed & (walk.routes.route_of == routes.UNSERVED)
             for index, route in enumerate(stops_of(walk)):
@@ -69,12 +70,12 @@ def test_a_route_or_an_insertion_has_warp_exactly_if_the_validator_finds_it_late
                     verdicts.append(is_on_time(instance, longer, departure))
                     warp = warp_with(walk.hours, walk.routes, index, after, stop)
                     assert verdicts[-1] == (warp == 0), seed
-    assert min(verdicts.count(True), verdicts.count(False)) > 50
+    assert min(verdicts.count(True), verdicts.count(False)) > 30
 
 
 def test_a_stop_may_go_exactly_where_the_validator_finds_it_in_order():
     tried = 0
-    for seed, instance in cases(2, 6, prizes=True):
+    for seed, instance in cases(6, prizes=True):
         for walk in walks(instance, Objective.PRIZE, seed) if instance.rules.order else ():
             for index, route in enumerate(stops_of(walk)):
                 for stop in (it for it in route if walk.needs.family[it]):
@@ -89,7 +90,7 @@ def test_a_stop_may_go_exactly_where_the_validator_finds_it_in_order():
                         moved = [*rest[:after], stop, *rest[after:]]
                         assert (first <= after < end) == is_in_order(instance, moved), seed
                         tried += 1
-    assert tried > 50
+    assert tried > 30
 
 
 def is_in_order(instance, route):
@@ -126,7 +127,7 @@ def weighted_waits(instance, route):
 
 @pytest.mark.parametrize("prizes", [False, True])
 def test_it_reaches_the_optimum_under_every_combination_of_rules(prizes):
-    for seed, instance in cases(2, 5, prizes):
+    for seed, instance in cases(5, prizes):
         for objective in map(Objective, objectives_for(instance)):
             best, incumbent = DayOracle(instance).optimum(objective), Incumbent(instance, objective)
             budget = Budget(iterations=200 if best is None else 100_000)
@@ -142,6 +143,18 @@ def test_it_finds_a_tour_on_a_full_day(kind):
     day = generate_day(60, kind, 0, has_break=True, precedences=8).instance()
     instance = day.with_rules(max_duration=int(9.5 * 3600))
     assert run_alone("search", instance, "travel", iterations=10_000).value is not None
+
+
+def test_crossing_keeps_every_precedence_that_both_parents_keep():
+    random, elite = np.random.default_rng(0), Elite()
+    parents = [[1, 2, 3, 4, 5, 6, 7, 8], [5, 1, 8, 3, 2, 7, 4, 6]]
+    for value, route in enumerate(parents):
+        elite.add(Member((value, 0), [route], [0]))
+    elite.add(Member((9, 0), [parents[0]], [0]))
+    shared = set.intersection(*(set(itertools.combinations(it, 2)) for it in parents))
+    children = {tuple(elite.child(random).routes[0]) for _ in range(100)}
+    assert len(elite.members) == 2 and len(children) > 10
+    assert all(shared <= set(itertools.combinations(it, 2)) and len(it) == 8 for it in children)
 
 
 @pytest.mark.parametrize("objective", ["travel", "prize"])

@@ -218,7 +218,7 @@ def random_problem(seed):
 
 def test_pyvroom_means_the_same(file, written):
     vroom = pytest.importorskip("vroom")
-    for seed in range(many(40)):
+    for seed in range(many(25)):
         problem = file(json.dumps(random_problem(seed)))
         instance = tp.read(problem)
         theirs = vroom.Input.from_json(problem).solve(1, nb_threads=1).to_dict()

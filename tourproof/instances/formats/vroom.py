@@ -106,10 +106,10 @@ def _places(vehicle: Node, jobs: list[Node], size: int) -> Places:
         return {**located, "location_index": index.whole(most=size - 1)}
 
     places: Places = {}
-    for label in (START, END):
-        index, point = vehicle.field(f"{label}_index"), vehicle.field(label)
+    for key in (START, END):
+        index, point = vehicle.field(f"{key}_index"), vehicle.field(key)
         if index.is_given or point.is_given:
-            places[label] = place(index, point)
+            places[key] = place(index, point)
     if not places:
         raise vehicle.fault("expected a start_index, an end_index or both")
     for job in jobs:
@@ -129,7 +129,7 @@ def _arcs(matrix: IntArray, places: Places, labels: list[Label]) -> IntArray:
     """Row 0 leaves the start and column 0 reaches the end. One that is absent is everywhere."""
     start, end = (places.get(it, {}).get("location_index", 0) for it in (START, END))
     jobs = [places[label]["location_index"] for label in labels[1:]]
-    arcs = matrix[np.ix_([start, *jobs], [end, *jobs])]
+    arcs: IntArray = matrix[np.ix_([start, *jobs], [end, *jobs])]
     arcs[0] *= START in places
     arcs[:, 0] *= END in places
     return arcs

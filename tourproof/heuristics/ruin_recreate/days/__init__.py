@@ -2,5 +2,6 @@
 
 `timing` drives one leg under several windows and the break, and `routes` keeps those times along
 routes that change. `needs` says which stops must be served, and in what order. `moves` and
-`exchanges` propose changes, `steps` judges them and keeps the record, and `runs` starts each run.
+`exchanges` propose changes, `walk` judges them, and `steps` keeps the record. `runs` starts each
+run, from `starts` or the `elite`, and `aims` says what guides it.
 """

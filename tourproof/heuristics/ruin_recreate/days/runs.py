@@ -1,18 +1,21 @@
-"""How a run starts under the rules of a day, and what its travel and its warp cost."""
+"""The runs of a search under the rules of a day, and where each starts."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from importlib import import_module
+from itertools import chain
 
 import numpy as np
 
 from tourproof.core.budget import Budget
-from tourproof.core.incumbent import Incumbent, Steps
+from tourproof.core.incumbent import Incumbent, Standing, Steps
 from tourproof.core.network import frozen
-from tourproof.heuristics.ruin_recreate import prizes, tours
 from tourproof.heuristics.ruin_recreate.days import walk as goals
+from tourproof.heuristics.ruin_recreate.days.aims import aim_for_cost, aim_for_prizes
 from tourproof.heuristics.ruin_recreate.days.arrays import hours_of, needs_of, usable_windows
+from tourproof.heuristics.ruin_recreate.days.elite import Elite, Member
 from tourproof.heuristics.ruin_recreate.days.routes import Routes
-from tourproof.heuristics.ruin_recreate.days.starts import first_routes, load
+from tourproof.heuristics.ruin_recreate.days.starts import first_routes, greedy_route, load
 from tourproof.heuristics.ruin_recreate.days.walk import NO_RECORD, STATE, DayWalk
 from tourproof.heuristics.ruin_recreate.search import NAME, Search
 from tourproof.heuristics.ruin_recreate.settings import RunSettings
@@ -33,12 +36,9 @@ _GOALS = {
 }
 # Runs with grace find feasible routes, and only those without it can find every one.
 _GRACE, _GRACE_RATE, _GRACE_RATE_AT_FIRST = 0.25, 0.5, 0.75
-# The penalty for warp adapts at this rate, until such a share of the steps is feasible.
-_PENALTY_RATE, _FEASIBLE_TOURS, _FEASIBLE_PRIZES = 0.005, 0.5, 0.3
-# The range of the penalty for a unit of warp, in the cost of a unit of travel time.
-_LEAST_PENALTY, _MOST_PENALTY, _MOST_DEADLINE_PENALTY = 0.02, 1000.0, 30.0
-_MOVES_FOR_COST, _MOVES_FOR_PRIZES = 4, 2
-_TIME_PRICE, _POLISHING_RATE = 0.12, 0.2
+# The first runs start afresh. Later ones do at this rate, or take the best routes at that one.
+_FRESH_RUNS, _FRESH_RATE, _BEST_RATE = 6, 0.2, 0.1
+_GREEDY_RATE, _POLISHING_RATE = 0.5, 0.1
 
 
 class DaySearch(Search):
@@ -75,10 +75,12 @@ class DaySearch(Search):
         state["goal"], state["least_stops"] = _GOALS[objective], not instance.allows_empty_route
         is_weighted = objective is Objective.WEIGHTED_WAIT
         state["travel_weight"] = 10 ** (instance.wait_weights.decimals * is_weighted)
-        for name in ("most_strings", "longest_string", "blink_rate"):
-            state[name] = getattr(settings, name)
+        # The settings for prizes are those of a search that leans more on crossing than on ruin.
+        for name in ("most_strings", "longest_string"):
+            state[name] = getattr(settings, name) * (1.6 if is_prize else 1)
+        state["blink_rate"] = settings.blink_rate
         state["first_departure"], state["last_departure"] = network.opens[0], self._last_departure()
-        self._reported, self._dearest_arc = (NO_RECORD, 0), float(network.costs.max())
+        self._elite, self._runs_made = Elite(), 0
 
     def run(self, budget: Budget) -> Steps:
         if value_and_cost(self._instance, self._objective, [[]]) is not None:
@@ -86,7 +88,11 @@ class DaySearch(Search):
         needs, state = self._needs, self._state
         can_leave = state["first_departure"] <= state["last_departure"]
         if can_leave and needs.is_allowed.any() and needs.is_allowed[needs.is_required].all():
-            yield from self._runs(budget, self._settings)
+            # Many short runs find the right windows sooner than a few long ones.
+            length, growth = self._settings.first_length / 2, min(self._settings.growth**0.2, 1.1)
+            yield from self._runs(
+                budget, replace(self._settings, first_length=length, growth=growth)
+            )
 
     def _last_departure(self) -> int:
         """Leaving late serves only to shorten the day, and gains nothing once all is open."""
@@ -98,104 +104,87 @@ class DaySearch(Search):
         return last if rest is None else min(last, rest.closes - int(instance.service[0]))
 
     def _start_run(self, near: Proximity, from_scratch: bool) -> DayWalk:
-        standing, random = self._incumbent.standing, self._run_random
-        self._adopt_record()
-        has_grace = random.uniform() < (
-            _GRACE_RATE_AT_FIRST if standing.value is None else _GRACE_RATE
-        )
+        standing, random, settings = self._incumbent.standing, self._run_random, self._settings
+        self._forget_record()
+        has_record, is_prize = standing.value is not None, self._objective is Objective.PRIZE
+        has_grace = random.uniform() < (_GRACE_RATE if has_record else _GRACE_RATE_AT_FIRST)
         walk = self._walk._replace(hours=self._hours[has_grace], costs_into=near.costs_into)
-        if self._objective is Objective.PRIZE and not self._is_time_to_polish(from_scratch):
-            walk = self._aim_for_prizes(near, walk)
+        is_polish = is_prize and self._is_time_to_polish(standing)
+        if is_polish:
+            kept = np.isin(range(self._instance.size), list(chain(*standing.routes or ())))
+            walk = walk._replace(needs=walk.needs._replace(is_required=kept, is_allowed=kept))
+            aim_for_cost(walk, self._heat, near, RunSettings(), random, has_record)
+        elif is_prize:
+            walk = walk._replace(costs=self._network.times, costs_into=near.times_into)
+            aim_for_prizes(walk, self._heat, settings, random, -(standing.value or 0))
         else:
-            walk = self._aim_for_cost(near, walk)
-        if standing.routes is not None and not from_scratch:
-            load(walk, standing.routes, list(map(self._departure_of, standing.routes)), random)
-        elif from_scratch or not walk.routes.heads["last"].any():
-            load(walk, first_routes(walk, self._windows, random), [], random)
+            aim_for_cost(walk, self._heat, near, settings, random, has_record)
+        self._choose_start(walk, standing, from_scratch, is_polish)
         return walk
 
-    def _adopt_record(self) -> None:
-        state, standing, network = self._state, self._incumbent.standing, self._network
-        value = NO_RECORD if standing.value is None else standing.value
-        state["best_value"], state["best_cost"] = self._reported = value, standing.cost
+    def _forget_record(self) -> None:
+        """Each run has a record of its own, for the elite."""
+        state, network = self._state, self._network
+        state["best_value"], state["best_cost"], state["deadline"] = NO_RECORD, 0, network.closes[0]
         day, longest = int(network.closes[0] - network.opens[0]), self._instance.rules.max_duration
-        state["deadline"] = network.closes[0]
         state["longest_day"] = day if longest is None else min(day, longest)
-        if self._objective in (Objective.MAKESPAN, Objective.DURATION):
-            limit = "deadline" if self._objective is Objective.MAKESPAN else "longest_day"
-            state[limit] = min(state[limit], value - 1)
 
-    def _is_time_to_polish(self, from_scratch: bool) -> bool:
+    def _is_time_to_polish(self, standing: Standing) -> bool:
         """Among equal prizes less travel is better, and that may be all that is left to gain."""
-        standing, needs = self._incumbent.standing, self._needs
         if standing.value is None or not standing.routes:
             return False
-        if standing.closed or -standing.value == needs.prizes[needs.is_allowed].sum():
-            return True
-        return not from_scratch and self._run_random.uniform() < _POLISHING_RATE
+        has_all = -standing.value == self._needs.prizes[self._needs.is_allowed].sum()
+        return standing.closed or has_all or self._run_random.uniform() < _POLISHING_RATE
 
-    def _aim_for_cost(self, near: Proximity, walk: DayWalk) -> DayWalk:
-        state, heat, random = self._state, self._heat, self._run_random
-        price, unit = float(state["travel_weight"]), near.cost_per_time
-        settings = RunSettings() if self._objective is Objective.PRIZE else self._settings
-        temperature = settings.temperature * settings.spread ** random.uniform(-1, 1)
-        temperature *= price * near.cost_unit
-        if self._objective is Objective.WEIGHTED_WAIT:
-            unit = max(price, float(walk.wait_weights.max()))
-            # More than it costs, as a guide where travel only replaces waiting.
-            price *= 1 + random.uniform() ** 3
-        least, most = (
-            _LEAST_PENALTY * unit,
-            max(_MOST_PENALTY * unit, 3 * price * self._dearest_arc),
-        )
-        is_against_deadline = self._objective in (Objective.MAKESPAN, Objective.DURATION)
-        if is_against_deadline and state["best_value"] != NO_RECORD:
-            most = unit = _MOST_DEADLINE_PENALTY ** random.uniform()
-            temperature *= unit ** random.uniform()
-        self._set_heat(temperature, unit, least, most, _FEASIBLE_TOURS)
-        heat["moves_per_step"] = _MOVES_FOR_COST
-        state["price"], state["has_choice"] = price, False
-        if self._objective is not Objective.PRIZE:
-            return walk
-        served = [stop for route in self._incumbent.standing.routes or () for stop in route]
-        kept = np.isin(range(self._instance.size), served)
-        return walk._replace(needs=walk.needs._replace(is_required=kept, is_allowed=kept))
-
-    def _aim_for_prizes(self, near: Proximity, walk: DayWalk) -> DayWalk:
-        """Time has a price, as a share of what the best routes earn in it."""
-        state, prizes, value = self._state, self._needs.prizes, self._incumbent.value
-        mean_prize = float(prizes[prizes > 0].mean()) if prizes.any() else 1.0
-        hours = len(walk.best) * max(1.0, float(state["longest_day"]))
-        earning_rate = max(-(value or 0), mean_prize) / hours
-        hotter, dearer = self._settings.spread ** self._run_random.uniform(-1, 1, 2)
-        state["price"], state["has_choice"] = dearer * _TIME_PRICE * earning_rate, True
-        # Enough that in the end no prize pays for a tick of warp.
-        most = 2.0 * max(prizes.sum(), mean_prize)
-        penalty = max(self._heat["penalty"], 2 * earning_rate)
-        temperature = hotter * self._settings.temperature * mean_prize
-        self._set_heat(temperature, penalty, state["price"] / 10, most, _FEASIBLE_PRIZES)
-        self._heat["moves_per_step"] = _MOVES_FOR_PRIZES
-        return walk._replace(costs=self._network.times, costs_into=near.times_into)
-
-    def _set_heat(
-        self, temperature: float, penalty: float, least: float, most: float, feasible_share: float
+    def _choose_start(
+        self, walk: DayWalk, standing: Standing, from_scratch: bool, is_polish: bool
     ) -> None:
-        heat = self._heat
-        heat["temperature"], heat["penalty"] = temperature, penalty
-        heat["least_penalty"], heat["most_penalty"] = least, most
-        heat["rise"], heat["fall"] = np.exp(_PENALTY_RATE * (feasible_share - np.arange(2)))
+        """Until a run has been feasible, every other one goes on where the last has ended."""
+        random, elite = self._run_random, self._elite
+        self._runs_made += 1
+        is_fresh = self._runs_made <= _FRESH_RUNS or random.uniform() < _FRESH_RATE
+        takes_best = self._runs_made == 1 or random.uniform() < _BEST_RATE
+        child = elite.child(random) if elite.members and not is_fresh else None
+        if is_polish and not is_fresh:
+            is_same = child and set(chain(*child.routes)) == set(chain(*standing.routes or ()))
+            takes_best |= not is_same
+        if standing.routes is not None and takes_best:
+            load(walk, standing.routes, list(map(self._departure_of, standing.routes)), random)
+        elif child is not None:
+            load(walk, child.routes, child.departures, random)
+        elif from_scratch or is_polish or elite.members or self._runs_made == 1:
+            is_greedy = len(walk.best) == 1 and (
+                self._runs_made == 1 or random.uniform() < _GREEDY_RATE
+            )
+            if is_greedy and not walk.state[0]["has_choice"]:
+                load(walk, [greedy_route(walk, random)], [walk.state[0]["first_departure"]], random)
+            else:
+                load(walk, first_routes(walk, self._windows, random), [], random)
 
     def _departure_of(self, route: Sequence[int]) -> int:
         if self._state["first_departure"] == self._state["last_departure"]:
             return int(self._state["first_departure"])
         return replay(self._instance, self._objective, route).starts[0]
 
+    def _record(self) -> tuple[int, int]:
+        return int(self._state["best_value"]), int(self._state["best_cost"])
+
+    def _best_routes(self) -> list[list[int]]:
+        return [path[1 : path.index(0, 1)] for path in self._walk.best.tolist()]
+
     def _report(self) -> None:
-        record = self._state["best_value"], self._state["best_cost"]
-        if record != self._reported:
-            self._reported = record
-            paths = self._walk.best.tolist()
-            self._incumbent.offer([path[1 : path.index(0, 1)] for path in paths], NAME)
+        standing = self._incumbent.standing
+        if self._record() < (
+            NO_RECORD if standing.value is None else standing.value,
+            standing.cost,
+        ):
+            self._incumbent.offer(self._best_routes(), NAME)
+
+    def _end_run(self) -> None:
+        if self._state["best_value"] != NO_RECORD:
+            routes = self._best_routes()
+            self._incumbent.offer(routes, NAME)
+            self._elite.add(Member(self._record(), routes, list(map(self._departure_of, routes))))
 
 
 def run(
@@ -210,7 +199,8 @@ def run(
     if (plain := _without_rules(instance, objective)) is None:
         yield from DaySearch(instance, objective, seed, incumbent, settings).run(budget)
     else:
-        ordinary: Any = prizes if objective is Objective.PRIZE else tours
+        name = "prizes" if objective is Objective.PRIZE else "tours"
+        ordinary = import_module(f"tourproof.heuristics.ruin_recreate.{name}")
         yield from ordinary.run(plain, objective, budget, seed, incumbent, settings)
 
 

@@ -20,6 +20,7 @@ from tourproof.heuristics.ruin_recreate.days.walk import (
     LEAST_COST,
     LEAST_WAITS,
     MOST_PRIZE,
+    NO_RECORD,
     DayWalk,
     measure,
 )
@@ -88,7 +89,10 @@ def _shortest_day(walk: DayWalk, route: int, departure: int) -> tuple[int, int]:
 
 @subroutine
 def _shift_departure(walk: DayWalk, anchor: int, allowed_warp: float) -> bool:
-    """Try to leave a little sooner or later, as late as helps, or just in time for the anchor."""
+    """Try to leave a little sooner or later, as late as helps, or just in time for the anchor.
+
+    To be back soonest, it helps to leave as early as the day's length allows.
+    """
     state, hours, random = walk.state[0], walk.hours, walk.random
     route = below(random, len(walk.routes.heads))
     head, choice = walk.routes.heads[route], uniform(random)
@@ -103,7 +107,9 @@ def _shift_departure(walk: DayWalk, anchor: int, allowed_warp: float) -> bool:
         opening = hours.windows[first + below(random, end - first)].opens
         departure = opening - hours.times[0, anchor] - state.longest_day * (choice < 0.9)
         departure = min(max(departure, state.first_departure), state.last_departure)
-    if choice >= 0.6 and head.last > 1:
+    if 0.6 <= choice < 0.8 and state.goal == EARLIEST_RETURN and state.best_value != NO_RECORD:
+        departure = state.deadline - state.longest_day
+    elif choice >= 0.6 and head.last > 1:
         _, departure = _shortest_day(walk, route, departure)
     _depart(walk, route, departure)
     if head.warp - old_warp < allowed_warp:
@@ -132,6 +138,7 @@ def _keep_if_record(network: Network, walk: DayWalk) -> None:
         end, departure = _shortest_day(walk, 0, departure_of(routes, 0))
         if state.goal == EARLIEST_RETURN:
             value, state.deadline = end, end - 1
+            departure = state.deadline - state.longest_day
         else:
             value, state.longest_day = end - departure, end - departure - 1
         _depart(walk, 0, departure)
