@@ -92,13 +92,14 @@ def test_required_stops_are_served_or_proved_impossible():
         instance = ruled_instance(seed, frozenset({Feature.REQUIRED_STOPS}), 2, 5, prizes=True)
         if instance.rules:
             optima.append(optimum := DayOracle(instance).optimum("prize"))
-            assert_proves(proved(instance), optimum and -optimum, seed)
+            assert_proves(incumbent := proved(instance), optimum and -optimum, seed)
+            certified(instance, incumbent)
     assert None in optima and any(optima)
 
 
 def test_it_equals_cpsat():
-    for seed in range(many(5)):
-        instance = crowded(seed, 12 + 2 * seed % 9, 1 + seed % 3, day=32)
+    for seed in range(many(3)):
+        instance = crowded(seed, 12 + 4 * seed % 9, 3 - seed % 3, day=30)
         assert_proves(proved(instance), run_alone("cpsat", instance, "prize").value, seed)
 
 

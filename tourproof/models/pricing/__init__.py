@@ -1,6 +1,6 @@
 """Branch and price for `prize`, with one vehicle or several.
 
-docs/fleets.md gives the argument in full. It rests on `bounding.py` and `labels.py`.
+docs/fleets.md gives the argument in full. It rests on `bounding.py` and `dominance.py`.
 """
 
 from tourproof.core.budget import Budget

@@ -1,7 +1,7 @@
 """What exact pricing shows about a branch, in integers, whatever the prices are.
 
 A solution earns the profits of its routes, plus the tolls and penalties that they pay. It pays each
-at most once, and a toll is negative only where every solution of the branch pays it.
+at most once, and is sure to pay the toll of a stop that the branch requires.
 """
 
 from collections.abc import Generator
@@ -32,7 +32,8 @@ class Bounding:
 
     def most_prize(self, prices: Prices, best: int) -> int:
         """If no route's profit exceeds `best`. A vehicle that stays at home has a profit of 0."""
-        refund = sum(prices.tolls.tolist()) + sum(prices.penalties.tolist())
+        tolls = np.where(self.branch.required, prices.tolls, np.maximum(prices.tolls, 0))
+        refund = sum(tolls.tolist()) + sum(prices.penalties.tolist())
         return self.problem.vehicles * max(best, 0) + refund
 
     def step_at(self, prices: Prices, cuts: Cuts, best: int) -> Step:
@@ -50,7 +51,8 @@ class Bounding:
         if priced is not None:
             bound = self.problem.value_below(self.most_prize(step.prices, priced.best))
             if bound > branch.bound:
-                branch.record.best = bound, len(branch.record.narrowings), step
+                if self.ledger.incumbent.wants_evidence:
+                    branch.record.best = bound, len(branch.record.narrowings), step
                 branch.bound = bound
                 self.ledger.report()
         return priced
@@ -65,7 +67,9 @@ class Bounding:
         gap = self.most_prize(step.prices, step.best) - self.ledger.target
         priced = yield from self.price(branch.arcs, step, ladder, max(gap, 0))
         if priced is not None:
-            branch.record.narrowings.append(step._replace(ladder=ladder))
+            if self.ledger.incumbent.wants_evidence:
+                sizes = branch.ng_sets.sizes.copy()
+                branch.record.narrowings.append(step._replace(ladder=ladder, sizes=sizes))
             branch.arcs, branch.narrowed_at = priced.arcs, gap
 
     def price(
@@ -74,17 +78,16 @@ class Bounding:
         step: Step,
         ladder: list[Rung],
         gap: int | None = None,
-        starts_backward: bool = True,
+        backward: bool = True,
     ) -> Generator[None, None, Priced | None]:
-        """None if a path ran away. Then more is remembered, so that it will not again."""
+        """Routes that beat the step's best, or with a `gap`, the arcs of all that come so near it.
+
+        None if a path ran away. Then more is remembered, so that it will not again.
+        """
         branch, limit = self.branch, step.best + 1 if gap is None else step.best - gap
-        offer = branch.ng_sets, step.cuts, step.prices
+        terms, narrows = (branch.ng_sets, step.cuts, step.prices), gap is not None
         try:
-            return (
-                yield from self._pricer.price(
-                    arcs, *offer, ladder, limit, gap is not None, starts_backward
-                )
-            )
+            return (yield from self._pricer.price(arcs, *terms, ladder, limit, narrows, backward))
         except RunawayError as error:
             has_grown = forbid_cycles(branch.ng_sets, [error.path], len(error.path), MOST_SLOTS)
             slots = int(branch.ng_sets.sizes.max())

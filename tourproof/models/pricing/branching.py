@@ -7,8 +7,7 @@ import numpy as np
 
 from tourproof.instances.ticks import IntArray
 from tourproof.models.giving_up import GiveUpError
-from tourproof.models.labelling.graph import Arcs
-from tourproof.models.pricing.master import NOISE, Master
+from tourproof.models.pricing.master import NOISE, Change, Master
 from tourproof.models.pricing.paths import Flags
 from tourproof.models.pricing.problem import Problem
 from tourproof.models.pricing.subset_rows import Floats
@@ -26,29 +25,30 @@ def decide(
     candidates = _candidates(problem, branch, paths, flows)
     if len(candidates) == 1:
         return candidates[0]
-    radius = _PROBE_RADIUS * problem.typical
-    master.set_box(radius, branch.required)
-    value = yield from master.value_without(master.is_banned)
+    master.set_box(_PROBE_RADIUS * problem.typical, branch.required)
     heads = np.where(master.paths > 0, master.paths, problem.size - 1)
-    tails, scores = np.roll(master.paths, 1, axis=1), []
+    tails, changes = np.roll(master.paths, 1, axis=1), []
     for decision in candidates:
-        score = 1.0
-        for is_used in (False, True):
-            master.set_box(radius, _required(branch.required, decision, is_used))
-            is_out = _excluded(tails, heads, decision, is_used).any(axis=1)
-            score *= max(value - (yield from master.value_without(is_out)), 1.0)
-        scores.append(score)
-    return candidates[int(np.argmax(scores))]
+        without, using = (
+            np.asarray(_excluded(tails, heads, decision, it).any(axis=1)) for it in (False, True)
+        )
+        changes += [
+            Change(without, (), decision * (len(decision) == 1)),
+            Change(using, decision, ()),
+        ]
+    losses = np.maximum(np.nan_to_num((yield from master.probe(changes))), 1.0)
+    return candidates[int(np.argmax(losses[::2] * losses[1::2]))]
 
 
-def parts_of(branch: Branch, decision: Decision) -> list[Branch]:
+def parts_of(problem: Problem, branch: Branch, decision: Decision) -> list[Branch]:
     parts = []
     for is_used in (False, True):
-        arcs: Arcs = branch.arcs
+        arcs = branch.arcs.taken(~_excluded(branch.arcs.tail, branch.arcs.head, decision, is_used))
         parts.append(
             replace(
                 branch,
-                arcs=arcs.taken(~_excluded(arcs.tail, arcs.head, decision, is_used)),
+                bound=max(branch.bound, problem.all_prizes(arcs)),
+                arcs=arcs,
                 required=_required(branch.required, decision, is_used),
                 record=Record(),
                 depth=branch.depth + 1,

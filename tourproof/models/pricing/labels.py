@@ -3,103 +3,27 @@
 A label is a path's node, time and profit, the mask of visited stops that the node remembers, and
 the cuts of which the path has met an odd number of stops. Times are exact.
 
-The invariant: for each prefix of each route whose profit reaches the limit, some label at the same
-node is no later, remembers only stops of that prefix, and is no poorer even if it pays for each
-cut that is odd for it alone.
+The invariant: each prefix of each route whose profit reaches the limit is beaten by some label.
 
 A node draws its labels from those of its predecessors, in order of time. Most are then dismissed
 by their profit alone, and the others need only be compared with the labels that are still unbeaten.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tourproof.core.jit import inlined, kernel, trailing_zeros
 from tourproof.instances.ticks import IntArray
+from tourproof.models.pricing.dominance import join_rivals, partner_of, penalty_for, rank_of
+from tourproof.models.pricing.records import FAR, Graph, Labels, Tables, Terms
 
-FAR = 1 << 62
 FINISHED, PAUSED, LABELS_FULL, RIVALS_FULL, RUNAWAY = range(5)
-
-LABEL = np.dtype(
-    [(name, "i8") for name in ("time", "mask", "odd", "peak", "beaten_at")]
-    + [("parent", "i4"), ("tail", "u2"), ("depth", "u2")]
-)
-"""`peak` is the best profit at the node so far, and `beaten_at` the time of one that beat it."""
-RIVAL = np.dtype([(name, "i8") for name in ("profit", "mask", "odd", "label")])
-NODE = np.dtype(
-    [(name, "i8") for name in ("rivals", "floor", "partners", "need", "best", "label", "partner")]
-)
-"""No label is kept with a profit up to `floor`, or with less than `need` before the node's gain.
-`label` and the opposite `partner` make the best route through the node, of profit `best`."""
-PROGRESS = np.dtype([("work", "i8"), ("node", "i8")])
 
 # An entry of the heap is a delay, and below it an arc's place among those that enter the node.
 _ARC_BITS = 16
 LONGEST_LEAD = 1 << 40
-
-
-class Graph(NamedTuple):
-    """One direction. The arcs that enter a node are consecutive, with the quickest first."""
-
-    source: int
-    sink: int
-    horizon: int
-    first_in: IntArray
-    tail: IntArray
-    head: IntArray
-    time: IntArray
-    earliest_arrival: IntArray
-    latest_departure: IntArray
-    first_out: IntArray
-    out: IntArray
-    """The arcs in order of their tails."""
-    lead: IntArray
-    """No arc into the node is quicker."""
-
-
-class Terms(NamedTuple):
-    """What a path earns and remembers, and which labels a pass keeps."""
-
-    gains: IntArray
-    remembered: IntArray
-    bit_of: NDArray[np.uint32]
-    slots: int
-    """The bits of a mask that count in this pass."""
-    members: IntArray
-    """For each node, the bits of the cuts that it belongs to."""
-    keeps: IntArray
-    """For each node, the bits of the cuts whose parity survives it."""
-    penalties: IntArray
-    is_pruned: bool
-    """Whether a label needs an opposite one with which it reaches `limit`."""
-    limit: int
-    width: int
-    """A heuristic pass keeps so many rivals at a node, and a new one leads the last by `step`."""
-    step: int
-
-
-class Labels(NamedTuple):
-    """By node, in order of time."""
-
-    counts: IntArray
-    profits: IntArray
-    records: NDArray[Any]
-
-
-class Tables(NamedTuple):
-    progress: NDArray[Any]
-    nodes: NDArray[Any]
-    rivals: NDArray[Any]
-    """For each node, the unbeaten labels in falling order of profit."""
-    due: IntArray
-    """For each node, a time before which no label is left to arrive."""
-    cursors: IntArray
-    """For each arc, the first label of its tail that it has not carried."""
-    first_arrival: IntArray
-    """For each arc, when the first label arrived that can reach the limit. FAR asks for it."""
-    heap: IntArray
 
 
 @kernel
@@ -251,21 +175,22 @@ def _extend(
     parent, state = np.uint64(tables.cursors[arc]), tables.nodes[node]
     old, before = labels.records[tail, parent], labels.profits[tail, parent]
     tables.progress[0].work += 24
-    mask, rest = np.int64(terms.bit_of[node, tail]), old.mask
+    mask: Any = np.int64(terms.bit_of[node, tail])
+    rest = old.mask
     while rest:
         stop = terms.remembered[tail, np.uint64(trailing_zeros(rest))]
         mask, rest = mask | terms.bit_of[node, np.uint64(stop)], rest & rest - 1
     mask &= terms.slots
     carried = old.odd & terms.keeps[node]
-    profit = before + terms.gains[node] - _penalty(terms, carried & terms.members[node])
+    profit = before + terms.gains[node] - penalty_for(terms, carried & terms.members[node])
     odd, rank = carried ^ terms.members[node], -1
     if profit > state.floor:
-        rank = _rank(terms, tables, node, profit, mask, odd)
+        rank = rank_of(terms, tables, node, profit, mask, odd)
     if rank < 0 and tables.first_arrival[arc] != FAR:
         return 0
     total, partner = profit if node == np.uint64(graph.sink) else -FAR, -1
     if terms.is_pruned:
-        total, partner = _partner(terms, opposite, tables, node, before, mask, carried)
+        total, partner = partner_of(terms, opposite, tables, node, before, mask, carried)
         if partner < 0:
             return 0
     tables.first_arrival[arc] = min(tables.first_arrival[arc], arrival)
@@ -279,79 +204,8 @@ def _extend(
     labels.profits[node, np.uint64(count)], labels.counts[node] = profit, count + 1
     if total > state.best:
         state.best, state.label, state.partner = total, count, partner
-    _join_rivals(terms, labels, tables, node, rank)
+    join_rivals(terms, labels, tables, node, rank)
     return int(new.depth)
-
-
-@inlined
-def _penalty(terms: Terms, cuts: int) -> int:
-    total = 0
-    while cuts:
-        total, cuts = total + terms.penalties[np.uint64(trailing_zeros(cuts))], cuts & cuts - 1
-    return total
-
-
-@inlined
-def _rank(terms: Terms, tables: Tables, node: Any, profit: int, mask: int, odd: int) -> int:
-    """A label's place among its rivals, or -1 if one beats it. None of them is later."""
-    rivals, count, rank = tables.rivals[node], tables.nodes[node].rivals, 0
-    is_beaten = False
-    while rank < count and rivals[np.uint64(rank)].profit >= profit and not is_beaten:
-        rival, rank = rivals[np.uint64(rank)], rank + 1
-        if not rival.mask & ~mask:
-            is_beaten = rival.profit - _penalty(terms, rival.odd & ~odd) >= profit
-    tables.progress[0].work += 2 * rank
-    return -1 if is_beaten else rank
-
-
-@inlined
-def _join_rivals(terms: Terms, labels: Labels, tables: Tables, node: Any, rank: int) -> None:
-    """Put the node's newest label among its rivals, and take out those that it beats."""
-    rivals, state, newest = tables.rivals[node], tables.nodes[node], labels.counts[node] - 1
-    new, profit = labels.records[node, np.uint64(newest)], labels.profits[node, np.uint64(newest)]
-    mask, odd, end = new.mask, new.odd, rank
-    held = profit, mask, odd, newest
-    for place in range(rank, state.rivals):
-        rival = rivals[np.uint64(place)]
-        if not mask & ~rival.mask and profit - _penalty(terms, odd & ~rival.odd) >= rival.profit:
-            labels.records[node, np.uint64(rival.label)].beaten_at = new.time
-        else:
-            following, slot = (rival.profit, rival.mask, rival.odd, rival.label), rivals[end]
-            slot.profit, slot.mask, slot.odd, slot.label = held
-            held, end = following, end + 1
-    slot = rivals[end]
-    slot.profit, slot.mask, slot.odd, slot.label = held
-    tables.progress[0].work += 2 * (state.rivals - rank) + 24
-    state.rivals = min(end + 1, terms.width)
-    if mask == 0:
-        state.floor = max(state.floor, profit - _penalty(terms, odd))
-    if state.rivals == terms.width:
-        state.floor = max(state.floor, rivals[state.rivals - 1].profit + terms.step)
-
-
-@inlined
-def _partner(
-    terms: Terms, opposite: Labels, tables: Tables, node: Any, before: int, mask: int, odd: int
-) -> tuple[int, int]:
-    """A route's profit and an opposite label with which it reaches the limit, or -1 for that.
-
-    The opposite label has the node's own gain and parity, so `before` and `odd` are without them.
-    """
-    records, profits, count = (
-        opposite.records[node],
-        opposite.profits[node],
-        tables.nodes[node].partners,
-    )
-    place, total, need = count - 1, -FAR, terms.limit - before
-    while place >= 0 and records[np.uint64(place)].peak >= need:
-        profit, other = profits[np.uint64(place)], records[np.uint64(place)]
-        if profit >= need and not other.mask & mask:
-            total = before + profit - _penalty(terms, other.odd & odd)
-            if total >= terms.limit:
-                break
-        place -= 1
-    tables.progress[0].work += 2 * (count - place)
-    return total, place if total >= terms.limit else -1
 
 
 @inlined
@@ -384,7 +238,7 @@ def trace(labels: Labels, opposite: Labels, nodes: NDArray[Any], paths: IntArray
         length = np.int64(label.depth)
         while label.depth:
             paths[node, label.depth - 1] = here
-            here, label = np.int64(label.tail), labels.records[label.tail, label.parent]
+            here, label = label.tail, labels.records[label.tail, label.parent]
         if nodes[node].partner >= 0:
             label = opposite.records[node, nodes[node].partner]
             while label.depth:

@@ -8,9 +8,11 @@ from tourproof.core.route_pool import RoutePool
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import IntArray
-from tourproof.models.pricing.paths import are_elementary, routes_of
+from tourproof.models.pricing.paths import are_elementary, paths_of, routes_of
 from tourproof.models.pricing.tree import Tree, proof_of
 from tourproof.validate.replay import value_and_cost
+
+_POOLED_ROUTES = 300
 
 
 class Ledger(NamedTuple):
@@ -36,6 +38,11 @@ class Ledger(NamedTuple):
         bound = self.cutoff if least is None else min(least, self.cutoff)
         evidence = partial(proof_of, tree.problem, tree.root, bound)
         self.incumbent.prove(INFEASIBLE if bound > 0 else bound, self.name, evidence)
+
+    def routes_since(self, mark: int) -> tuple[IntArray, int]:
+        """The latest routes that the search has pooled, and the next mark."""
+        routes, mark = self.incumbent.shared(RoutePool).since(mark, without=self.name)
+        return paths_of(routes[-_POOLED_ROUTES:]), mark
 
     def offer(self, paths: IntArray) -> None:
         """Give the search these routes, and offer the first ones that share no stop."""

@@ -5,7 +5,7 @@ swing wildly while routes are few. To the routes, that means that a stop may be 
 too seldom, at a price.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
 import highspy
@@ -30,6 +30,7 @@ _OPTIONS: dict[str, bool | float | str] = {
 }
 _ROW_PIVOTS_PER_SLICE = 100_000
 _MOST_SLICES = 2000
+_PIVOTS_PER_PROBE = 50
 
 
 class Solution(NamedTuple):
@@ -39,6 +40,15 @@ class Solution(NamedTuple):
     """Of each route."""
     strain: float
     """How many visits are missing or in excess because of the box."""
+
+
+class Change(NamedTuple):
+    """What a part of a branch does to the LP."""
+
+    loses: Flags
+    """For each route."""
+    served: tuple[int, ...]
+    dropped: tuple[int, ...]
 
 
 class Master:
@@ -58,7 +68,7 @@ class Master:
         self.paths, self._pairs = np.zeros((0, 1), np.int64), np.zeros((0, 0))
         self.is_banned = np.zeros(0, np.bool_)
         self.cuts, self.centre = Cuts.of([], problem.size), centre
-        self._is_strained = np.ones(2 * stops, np.bool_)
+        self._is_strained, self._least_tolls = np.ones(2 * stops, np.bool_), np.zeros(stops)
         self.add_cuts(cuts)
         self.add_routes(paths)
         self.centre = centre
@@ -82,7 +92,7 @@ class Master:
 
     def ban(self, is_out: Flags) -> None:
         """These routes stay until `purge`, since deleting them now would lose the basis."""
-        self._limit_flows(is_out, 0.0)
+        self._limit(len(self._boxes) + np.flatnonzero(is_out), 0.0)
         self.is_banned = self.is_banned | is_out
 
     def purge(self, most_routes: int, drops_cuts: bool) -> None:
@@ -116,7 +126,8 @@ class Master:
         """Only a stop that must be served may have a negative toll."""
         least, most = self.centre.tolls[1:-1] - radius, self.centre.tolls[1:-1] + radius
         self._is_strained[: self._stops] = is_free = required[1:-1] | (least > 0)
-        costs = np.append(-least * is_free, most) / self._problem.typical
+        self._least_tolls = least * is_free
+        costs = np.append(-self._least_tolls, most) / self._problem.typical
         self._highs.changeColsCost(len(costs), self._boxes, costs)
         self._required = required
 
@@ -132,18 +143,27 @@ class Master:
         prices = Prices(tolls, penalties.astype(np.int64))
         return Solution(self._value(), prices, flows[first:], flows[:first] @ self._is_strained)
 
-    def value_without(self, is_out: Flags) -> Generator[None, None, float]:
-        """The LP's value without some routes."""
-        self._limit_flows(is_out, 0.0)
+    def probe(self, changes: Sequence[Change]) -> Generator[None, None, list[float]]:
+        """Roughly what each change would cost the LP, after a few steps of the dual simplex."""
         yield from self._run()
-        value = self._value()
-        self._limit_flows(is_out & ~self.is_banned, np.inf)
-        return value
+        highs, value, losses = self._highs, self._value(), []
+        basis, refunds = highs.getBasis(), np.pad(self._least_tolls, 1)
+        highs.setOptionValue("simplex_iteration_limit", _PIVOTS_PER_PROBE)
+        for change in changes:
+            routes = len(self._boxes) + np.flatnonzero(change.loses & ~self.is_banned)
+            columns = np.append(np.array(change.served, np.int64) - 1, routes)
+            self._limit(columns, 0.0)
+            highs.setBasis(basis)
+            highs.run()
+            # A stop that is out of play would have no toll, but its box refunds one.
+            losses.append(value - self._value() + refunds[list(change.dropped)].sum())
+            self._limit(columns, np.inf)
+            yield
+        return losses
 
-    def _limit_flows(self, routes: Flags, most: float) -> None:
-        columns = (len(self._boxes) + np.flatnonzero(routes)).astype(np.int32)
+    def _limit(self, columns: IntArray, most: float) -> None:
         zeros = np.zeros(len(columns))
-        self._highs.changeColsBounds(len(columns), columns, zeros, zeros + most)
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), zeros, zeros + most)
 
     def _value(self) -> float:
         return float(-self._problem.typical * self._highs.getObjectiveValue())

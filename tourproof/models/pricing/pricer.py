@@ -9,16 +9,26 @@ from tourproof.instances.ticks import IntArray
 from tourproof.models.giving_up import GiveUpError
 from tourproof.models.labelling.graph import Arcs, NgSets
 from tourproof.models.pricing import labels as kernels
-from tourproof.models.pricing.labels import FAR, Graph, Labels, Tables, Terms
 from tourproof.models.pricing.paths import reversed_paths, trimmed
 from tourproof.models.pricing.problem import LARGEST_PROFIT
+from tourproof.models.pricing.records import (
+    FAR,
+    LABEL,
+    NODE,
+    PROGRESS,
+    RIVAL,
+    Graph,
+    Labels,
+    Tables,
+    Terms,
+)
 from tourproof.models.pricing.subset_rows import Cuts
 
 # A fixed amount, since the order of ties, and so the course of a proof, depends on the pauses.
 _WORK_PER_SLICE = 2_000_000
 # What Python spends around a pass, in the kernel's units of work.
 _WORK_PER_PASS = 100_000
-_BYTES_PER_LABEL = kernels.LABEL.itemsize + 8
+_BYTES_PER_LABEL = LABEL.itemsize + 8
 
 
 class Prices(NamedTuple):
@@ -65,7 +75,7 @@ class Pricer:
         self._prizes, self._horizon, self._has_room = prizes, horizon, has_room
         self._size = len(prizes)
         self._labels = [self._empty_labels(15), self._empty_labels(15)]
-        self._rivals = np.empty((self._size, 7), kernels.RIVAL)
+        self._rivals = np.empty((self._size, 7), RIVAL)
         self._graphs: list[tuple[Arcs, bool, Graph]] = []
 
     @property
@@ -115,11 +125,11 @@ class Pricer:
     def _pass(self, graph: Graph, terms: Terms, narrows: bool) -> Generator[None, None, Tables]:
         self._labels.reverse()
         labels, opposite = self._labels
-        nodes = np.zeros(self._size, kernels.NODE)
+        nodes = np.zeros(self._size, NODE)
         nodes["floor"] = nodes["need"] = nodes["best"] = -FAR
         nodes["partners"] = opposite.counts
         tables = Tables(
-            progress=np.zeros(1, kernels.PROGRESS),
+            progress=np.zeros(1, PROGRESS),
             nodes=nodes,
             rivals=self._rivals,
             due=np.full(self._size, FAR),
@@ -131,7 +141,9 @@ class Pricer:
         labels.counts[graph.source], labels.profits[graph.source, 0] = 1, 0
         labels.records[graph.source, 0] = 0, 0, 0, 0, FAR, 0, 0, 0
         while True:
-            status = kernels.advance(graph, terms, *self._labels, tables, _WORK_PER_SLICE)
+            status = kernels.advance(
+                graph, terms, self._labels[0], opposite, tables, _WORK_PER_SLICE
+            )
             yield
             if status == kernels.FINISHED:
                 return tables
@@ -169,7 +181,7 @@ class Pricer:
     def _empty_labels(self, capacity: int) -> Labels:
         shape = self._size, capacity
         counts = np.zeros(self._size, np.int64)
-        return Labels(counts, np.empty(shape, np.int64), np.empty(shape, kernels.LABEL))
+        return Labels(counts, np.empty(shape, np.int64), np.empty(shape, LABEL))
 
     def _grow_labels(self) -> None:
         # An odd capacity keeps the nodes' rows from competing for the same lines of the cache.
@@ -184,7 +196,7 @@ class Pricer:
     def _grow_rivals(self) -> None:
         old = self._rivals
         self._require_room(2 * old.nbytes)
-        self._rivals = np.empty((self._size, 2 * old.shape[1] + 1), kernels.RIVAL)
+        self._rivals = np.empty((self._size, 2 * old.shape[1] + 1), RIVAL)
         self._rivals.view(np.uint8)[:, : old[0].nbytes] = old.view(np.uint8)
 
     def _require_room(self, more: int) -> None:

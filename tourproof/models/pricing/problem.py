@@ -40,6 +40,12 @@ class Problem(NamedTuple):
         """The bound, in the incumbent's terms, on solutions that earn at most this."""
         return -(scaled_prize // self.scale * self.unit)
 
+    def all_prizes(self, arcs: Arcs) -> int:
+        """The bound of serving every stop that has an arc into it."""
+        return self.value_below(
+            sum(self.prizes[np.bincount(arcs.head, None, self.size) > 0].tolist())
+        )
+
     def target(self, value: int) -> int:
         """What a solution must earn to improve on this value."""
         return (-value // self.unit + 1) * self.scale

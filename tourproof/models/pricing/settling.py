@@ -15,14 +15,14 @@ from tourproof.models.pricing.paths import are_elementary, routes_of
 from tourproof.models.pricing.subset_rows import MOST_CUTS, Cuts, Floats, violated_cuts
 from tourproof.models.pricing.tree import Branch
 
-_CUTS_PER_ROUND = 25
+_CUTS_PER_ROUND, _PATHS_PER_ROUND = 25, 12
 # Cuts wait until no more than this share of the flow is on paths with cycles.
-_CYCLING_SHARE = 0.3
+_CYCLING_SHARE = 0.15
 # A round fails if it gains less than this share of the gap. The root may fail more often.
 _LEAST_GAIN = 0.1
 _FAILURES_AT_ROOT, _FAILURES = 3, 1
-_SHORT_CYCLE, _CYCLE_GROWTH = 4, 2
-_FEW_SLOTS = 8
+# Each round may forbid cycles of one more visit, with one more slot.
+_SHORT_CYCLE, _FEW_SLOTS = 5, 8
 
 
 def settle(bounding: Bounding) -> Generator[None, None, list[Branch]]:
@@ -37,29 +37,34 @@ def settle(bounding: Bounding) -> Generator[None, None, list[Branch]]:
         solution = yield from generation.converge()
         used = np.argsort(-solution.flows, kind="stable")[: np.sum(solution.flows > NOISE)]
         paths, flows = master.paths[used], solution.flows[used]
-        ledger.offer(paths)
+        near = np.argsort(-master.profits(master.centre), kind="stable")[: problem.size]
+        cutoff = ledger.cutoff
+        ledger.offer(master.paths[np.append(used, near)])
         if bounding.is_closed:
             return []
+        if ledger.cutoff != cutoff:
+            continue
         yield from generation.narrow()
         gain, last_value = last_value - solution.value, solution.value
         patience -= gain <= _LEAST_GAIN * max(solution.value - ledger.target, problem.scale / 10)
         if not patience or not _strengthen(bounding, generation, paths, flows, rounds):
             break
-    master.purge(3 * problem.size, drops_cuts=True)
+    master.purge(ROUTES_PER_STOP * problem.size, drops_cuts=True)
     branch.paths = master.paths[~master.is_banned]
     branch.cuts, branch.prices = master.cuts, master.centre
-    return parts_of(branch, (yield from decide(problem, branch, master, paths, flows)))
+    return parts_of(problem, branch, (yield from decide(problem, branch, master, paths, flows)))
 
 
 def _strengthen(
     bounding: Bounding, generation: Generation, paths: IntArray, flows: Floats, rounds: int
 ) -> bool:
-    """Forbid the shorter cycles of the LP's paths, and add cuts. False if there are neither."""
+    """Forbid the shorter cycles of the heaviest paths, and add cuts. False if there are neither."""
     ng_sets, master, size = bounding.branch.ng_sets, generation.master, bounding.problem.size
     has_cycles = ~are_elementary(paths)
-    longest = _SHORT_CYCLE + _CYCLE_GROWTH * rounds
+    routes = routes_of(paths[has_cycles][:_PATHS_PER_ROUND])
     slots = max(int(ng_sets.sizes.max()) + 1, _FEW_SLOTS)
-    if has_grown := forbid_cycles(ng_sets, routes_of(paths[has_cycles]), longest, slots):
+    has_grown = forbid_cycles(ng_sets, routes, _SHORT_CYCLE + rounds, slots)
+    if has_grown := has_grown or forbid_cycles(ng_sets, routes[:1], size, slots):
         generation.ban_cycles()
         if flows[has_cycles].sum() > _CYCLING_SHARE * flows.sum():
             return True

@@ -56,6 +56,7 @@ class Branch:
     """With fewer, a pass has been seen to run away."""
     narrowed_at: float = np.inf
     """The gap at the last narrowing."""
+    pool_mark: int = 0
     exact_work: int = 0
     """What the last exact pricing took."""
 
@@ -77,17 +78,14 @@ def proof_of(problem: Problem, root: Record, bound: int) -> dict[str, Any]:
         record, sizes = stack.pop()
         best, narrowings = record.best, list(record.narrowings)
         is_leaf = best is not None and best[0] >= bound
-        if not is_leaf and record.split is None:
-            # The prizes that are left within reach are too few.
-            steps = narrowings
-        else:
-            steps = [*narrowings[: best[1]], best[2]] if best and is_leaf else narrowings
+        steps = [*narrowings[: best[1]], best[2]] if best and is_leaf else narrowings
         for step in steps:
             entries.append(_entry(step, sizes))
             sizes = step.sizes
         if is_leaf:
             del entries[-1]["best"]
         elif record.split is None:
+            # The bound is still that of all prizes within reach.
             entries.append({})
         else:
             decision, without, using = record.split

@@ -24,6 +24,8 @@ Settle = Callable[[Bounding], Generator[None, None, list[Branch]]]
 
 # For the reduction, the arcs in both directions, and the LP.
 _BYTES_PER_PAIR = 500
+# Beyond this size one pass takes seconds, and a useful bound takes hundreds of them.
+_LARGEST = 1200
 _IDLE_SECONDS = 0.001
 
 
@@ -57,11 +59,13 @@ def work(ledger: Ledger, budget: Budget, settle: Settle) -> Steps:
 
 
 def _plant(ledger: Ledger) -> None:
+    if ledger.instance.size > _LARGEST:
+        raise GiveUpError("stalled")
     problem = ledger.tree.problem = problem_of(ledger.instance)
     required = np.zeros(problem.size, np.bool_)
     required[list(ledger.instance.rules.required)] = True
     root = Branch(
-        bound=problem.value_below(sum(problem.prizes.tolist())),
+        bound=problem.all_prizes(problem.arcs),
         arcs=problem.arcs,
         required=required,
         ng_sets=nearest_stops(problem.arcs, problem.size),

@@ -88,8 +88,9 @@ def _parts(case: Case, split: Hint, size: int) -> list[Case]:
 def _priced(fleet: Fleet, case: Case, entry: Hint) -> list[Case]:
     """The case with fewer arcs if the entry names a `best` profit, and otherwise no case."""
     size, arcs = len(fleet.prizes), case.arcs
-    additions = (it.integers(1, size - 2).tolist() for it in entry.field("remember").each(size - 2))
-    memories = [old + new for old, new in zip(case.memories, [[], *additions, []], strict=True)]
+    memories = list(case.memories)
+    for stop, added in enumerate(entry.field("remember").each(size - 2), 1):
+        memories[stop] = memories[stop] + added.integers(1, size - 2).tolist()
     prices, refund = _prices(fleet, case._replace(memories=memories), entry)
     # The profits of the witness's routes add up to at least this.
     needed, is_leaf = fleet.target - refund, entry.field("best", None).value is None
