@@ -20,7 +20,8 @@ from tourproof.instances.objective import Objective
 from tourproof.instances.rules import NO_RULES
 from tourproof.models import one_tree
 from tourproof.models.cuts import bound, cutting, worker
-from tourproof.validate.proofs import certificate_of, check_proof
+from tourproof.validate.proofs import certificate_of, check_proof, cut_prices
+from tourproof.validate.proofs.guard import Guard
 
 
 class Recorder(Incumbent):
@@ -224,6 +225,7 @@ def last_step(proof):
         (lambda it: it["cuts"].append(["cycle", [1] * 23]), "every stop once"),
         (lambda it: it["cuts"].append([]), "expected one of"),
         (lambda it: it["cuts"].clear(), "cuts"),
+        (lambda it: last_step(it).update(cuts=[0, 0]), "named twice"),
         (lambda it: last_step(it).update(scale=2**60), "too large for 64 bits"),
         (lambda it: last_step(it).update(tolls=[2**59] * 23), "too large for 64 bits"),
         (lambda it: last_step(it)["weights"].__setitem__(0, 2**58), "too large for 64 bits"),
@@ -269,6 +271,24 @@ def test_a_pass_that_would_take_for_ever_ends_at_a_limit(branching):
     step = {"scale": 0, "tolls": [0] * 23, "cuts": [], "weights": []}
     blind = proof | {"tree": [{"steps": [step], "pass": "forward"}]}
     assert check(instance, "travel", recorder.value, blind, time_limit=0.05).limit == "time"
+
+
+def test_work_that_the_hints_make_long_is_done_in_parts(branching, monkeypatch):
+    looks, (instance, recorder, proof) = [], branching
+    monkeypatch.setattr(Guard, "allow", lambda *_: looks.append(None))
+    toothy = proof | {"cuts": [["blossom", [1], [[1, 2]] * 500]], "tree": []}
+    assert not check(instance, "travel", recorder.value, toothy).valid
+    assert len(looks) > 500
+    # More cuts than a word has bits, and an item for each part.
+    monkeypatch.setattr(cut_prices, "_STEPS_AT_ONCE", 0)
+    optimum = Oracle(small := scattered(0, 6)).optimum("travel")
+    step = {"scale": 130, "tolls": [0] * 5, "cuts": [0] + [1] * 129, "weights": [1] * 130}
+    proof = {"kind": "cuts", "origin": 0, "time_unit": 1, "cost_unit": 1, "ranks": [[0] * 7] * 2}
+    proof |= {"nodes": [[1], [0], [0]], "cuts": [["reach", [0]]] * 130}
+    for direction in ("forward", "backward"):
+        proof["tree"] = [{"steps": [step], "pass": direction}]
+        assert check(small, "travel", optimum, proof).valid
+        assert not check(small, "travel", optimum + 1, proof).valid
 
 
 def overcharged_reach(region):

@@ -23,6 +23,7 @@ from tourproof.validate.proofs.cut_prices import (
     least_at,
     reduced_costs,
     shortened,
+    slices,
     weight_of_both,
 )
 from tourproof.validate.proofs.exact import Labels, bit_sets, contains, exact_pass
@@ -59,8 +60,9 @@ def ends_empty(day: Day, graph: PeriodGraph, step: Step, backward: bool, guard: 
     guide = _guide(graph.mirrored() if backward else graph, step, guard)
 
     def keep(sets: IntArray, labels: Labels) -> NDArray[np.bool_]:
-        is_kept = np.zeros(len(labels), np.bool_)
-        _keep_promising(guide, sets, labels, np.empty_like(guide.inside[0]), is_kept)
+        is_kept, needed = np.zeros(len(labels), np.bool_), np.empty_like(guide.inside[0])
+        for part in slices(len(labels), len(guide.weights) + len(guide.tolls) * len(needed), guard):
+            _keep_promising(guide, sets, labels[part], needed, is_kept[part])
         return is_kept
 
     # Where the measure is a time, any tour that reaches the sink fails the pass.

@@ -5,6 +5,7 @@ negative, so that cannot raise it. Each stop is entered once, so its toll may be
 into it and added back once. What is left is a constant, and a *reduced cost* for each arc.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from tourproof.validate.proofs.reduction import FAR
 
 # No part of a tour has reduced costs that add up to more, or to less than minus this.
 _ROOM = 1 << 60
+_STEPS_AT_ONCE = 1 << 25
 
 
 class Step(NamedTuple):
@@ -41,8 +43,8 @@ def read_step(hint: Hint, graph: PeriodGraph, cuts: list[Row], splits: list[Row]
     size, scale = len(graph.opening), hint.field("scale").integer(0, _ROOM)
     tolls = np.pad(hint.field("tolls").integers(-_ROOM, _ROOM, size - 2), 1)
     numbers = hint.field("cuts").integers(0, len(cuts)).cumsum()
-    if numbers.max(initial=-1) >= len(cuts):
-        raise hint.field("cuts").refusal("there is no such cut")
+    if numbers.max(initial=-1) >= len(cuts) or not np.diff(numbers).all():
+        raise hint.field("cuts").refusal("there is no such cut, or one is named twice")
     rows = [cuts[number] for number in numbers.tolist()] + splits
     weights = hint.field("weights").integers(0, _ROOM, len(rows)).tolist()
     weighted = [(weight, row) for weight, row in zip(weights, rows, strict=True) if weight]
@@ -119,19 +121,27 @@ def shortened(
     order = np.argsort(head, kind="stable")
     first = np.searchsorted(head[order], np.arange(len(table) + 1))
     tail, costs, is_due = tail[order], costs[order], np.ones(len(table), np.bool_)
+    steps_each = table.shape[1] * int(np.diff(first).max())
     for _ in graph.opening:
-        guard.allow()
-        if is_due.any():
-            _shorten(first, tail, costs, table, is_due)
+        if not is_due.any():
+            break
+        for part in slices(len(table), steps_each, guard):
+            _shorten(part.start, part.stop, first, tail, costs, table, is_due)
     return table
 
 
 @kernel
 def _shorten(
-    first: IntArray, tails: IntArray, costs: IntArray, table: IntArray, is_due: Sets
+    start: int,
+    stop: int,
+    first: IntArray,
+    tails: IntArray,
+    costs: IntArray,
+    table: IntArray,
+    is_due: Sets,
 ) -> None:
-    """One round. The arcs into a node need no second look until its entries change."""
-    for head in range(len(table)):
+    """Part of a round. The arcs into a node need no second look until its entries change."""
+    for head in range(start, stop):
         if is_due[head]:
             is_due[head], onward = False, table[head]
             for arc in range(first[head], first[head + 1]):
@@ -144,15 +154,21 @@ def _shorten(
                 is_due[tails[arc]] |= changes > 0
 
 
+def slices(count: int, steps_each: int, guard: Guard) -> Iterator[slice]:
+    """Parts of so many items, each of which ends soon enough for a time limit."""
+    stride = 1 + _STEPS_AT_ONCE // (steps_each + 1)
+    for first in range(0, count, stride):
+        guard.allow()
+        yield slice(first, min(first + stride, count))
+
+
 def _along(
     graph: PeriodGraph, weights: IntArray, tails: Sets, heads: Sets, guard: Guard
 ) -> IntArray:
     """For each arc, the sum of the weights of the pairs of sets that it joins."""
     tail_bits, head_bits, arcs = bit_sets(tails.T), bit_sets(heads.T), graph.arcs
-    totals, stride = np.empty(len(arcs), np.int64), 1 + (1 << 26) // (len(weights) + 1)
-    for first in range(0, len(arcs), stride):
-        guard.allow()
-        part = slice(first, first + stride)
+    totals = np.empty(len(arcs), np.int64)
+    for part in slices(len(arcs), len(weights), guard):
         _add_up(arcs[part], weights, tail_bits, head_bits, totals[part])
     return totals
 
@@ -170,8 +186,9 @@ def weight_of_both(weights: IntArray, one: IntArray, other: IntArray) -> int:
     """The sum of the weights whose bits are in both sets."""
     total = 0
     for word in range(len(one)):
-        bits = one[word] & other[word]
+        # Unsigned, since numba leaves it undefined to subtract from the lowest signed number.
+        bits = np.uint64(one[word] & other[word])
         while bits:
-            total += weights[64 * word + trailing_zeros(bits)]
-            bits &= bits - 1
+            total += weights[64 * word + np.int64(trailing_zeros(bits))]
+            bits &= bits - np.uint64(1)
     return total

@@ -65,8 +65,11 @@ class Rows:
         """Each position has two edges. So twice the edges inside the handle, plus the teeth that
         are used, is at most twice the handle. Add each tooth once more, halve, and round down."""
         handle = set(parts[0].integers(0, self._size - 1).tolist())
-        teeth = {frozenset(it.integers(0, self._size - 1, 2).tolist()) for it in parts[1].each()}
-        if any(len(tooth) != 2 or len(tooth & handle) != 1 for tooth in teeth):
+        teeth = set[frozenset[int]]()
+        for tooth in parts[1].each():
+            self._statement.guard.allow()
+            teeth.add(frozenset(tooth.integers(0, self._size - 1, 2).tolist()))
+        if any(len(ends) != 2 or len(ends & handle) != 1 for ends in teeth):
             raise parts[1].refusal("each tooth must have exactly one end in the handle")
         return self._among([list(handle), *map(list, teeth)], len(handle) + len(teeth) // 2)
 
