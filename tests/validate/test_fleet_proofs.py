@@ -13,6 +13,7 @@ from tourproof.errors import InternalError
 from tourproof.instances.objective import Objective
 from tourproof.models.pricing import bounding
 from tourproof.validate.proofs import certificate_of, check_proof
+from tourproof.validate.proofs.guard import Guard
 
 # Any two of the three stops fit a route, and all three do not.
 PAIRS = tp.Instance([[1] * 4] * 4, [(0, 3)] * 4, prizes=[0, 1, 1, 1])
@@ -67,6 +68,13 @@ def test_a_profit_that_circles_towards_overflow_is_refused():
     instance = tp.Instance([[0] * 4] * 4, [(0, 3)] * 4, prizes=[0, 1, 1, 1])
     tree = [{"split": [1]}, {}, pricing([-(2**59), 1, 1], passes=[[0, 0]])]
     assert "64 bits" in outcome_of(instance, 2, tree).reason
+
+
+def test_the_limits_are_heeded_between_short_passes(monkeypatch):
+    looks = []
+    monkeypatch.setattr(Guard, "allow", lambda *_: looks.append(None))
+    assert not outcome_of(PAIRS, 1, [pricing([0, 0, 0], passes=[[2, 0]] * 50)]).valid
+    assert len(looks) > 50
 
 
 def damaged(tree, draw, stops):

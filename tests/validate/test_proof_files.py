@@ -48,7 +48,23 @@ def test_a_file_keeps_its_decimals_and_its_departure(tiny, tmp_path):
         Decimal("16.75"),
     )
     free = certificate_of(instance, Objective.DURATION, 0, None, {"kind": "simple"})
-    assert "another instance" in check_proof(fixed, free).reason
+    assert "another departure" in check_proof(fixed, free).reason
+
+
+def test_a_file_cannot_change_the_departure_or_the_fleet_that_was_asked_for():
+    instance = tp.Instance([[0, 5], [5, 0]], [(0, 100), (0, 20)])
+    too_late = certificate_of(
+        instance.departing_at(50), Objective.TRAVEL, None, None, {"kind": "simple"}
+    )
+    assert str(check_proof(instance, too_late)) == "valid: there is no solution, departing at 50"
+    assert "another departure" in check_proof(instance.departing_at(0), too_late).reason
+    apart = tp.Instance([[0, 5, 5], [5, 0, 50], [5, 50, 0]], [(0, 12)] * 3, prizes=[0, 1, 1])
+    pricing = {"tolls": [0, 0], "cuts": [], "remember": [[], []], "passes": [[0, 0]]}
+    proof = {"kind": "fleet", "scale": 1, "tree": [pricing]}
+    alone = certificate_of(apart, Objective.PRIZE, -1, [[1]], proof)
+    assert tp.check_proof(apart, alone).optimal
+    assert tp.check_proof(apart.with_vehicles(2), alone, vehicles=1).optimal
+    assert "with 1 vehicle" in tp.check_proof(apart.with_vehicles(2), alone).reason
 
 
 @pytest.mark.parametrize(

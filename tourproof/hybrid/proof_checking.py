@@ -26,7 +26,8 @@ def check_proof(
     """Check a certificate with a program that shares no code with the provers.
 
     Args:
-        instance: As it was read for the solve. The certificate gives the fleet and the departure.
+        instance: As it was read for the solve. Unless it has several vehicles or a fixed departure,
+            the certificate gives those.
         certificate: A file that `solve`, `verify`, `audit` or `bench` wrote, or its parsed JSON.
         objective: Refuse a certificate of any other. So does `vehicles`.
         time_limit: Wall-clock seconds. By default 600.
@@ -40,6 +41,8 @@ def check_proof(
     outcome = proofs.check_proof(
         instance, certificate, time_limit=seconds, memory_limit=limits.memory_here()
     )
+    if vehicles is None and instance.vehicles > 1:
+        vehicles = instance.vehicles
     for wanted, stated in ((goal, outcome.objective), (vehicles, outcome.vehicles)):
         if outcome.valid and wanted not in (None, stated):
             fleet = f"{outcome.vehicles} vehicle{'s' * (outcome.vehicles != 1)}"

@@ -50,12 +50,14 @@ class ProofCheck:
     def __str__(self) -> str:
         if not self.valid:
             return f"{'undecided' if self.limit else 'not valid'}: {self.reason}"
+        terms = f", with {self.vehicles} vehicles" if (self.vehicles or 1) > 1 else ""
+        terms += "" if self.departure is None else f", departing at {self.departure:f}"
         if self.bound is None:
-            return "valid: there is no solution"
+            return f"valid: there is no solution{terms}"
         if self.optimal:
-            return f"valid: {self.objective} {self.bound:f} is optimal"
+            return f"valid: {self.objective} {self.bound:f} is optimal{terms}"
         side = "most" if self.objective == "prize" else "least"
-        return f"valid: {self.objective} is at {side} {self.bound:f}"
+        return f"valid: {self.objective} is at {side} {self.bound:f}{terms}"
 
     def __repr__(self) -> str:
         return f"<ProofCheck: {self}>"
@@ -94,12 +96,15 @@ def check_proof(
 def _value_if_proved(instance: Instance, read: Certificate, guard: Guard) -> Decimal | None:
     try:
         instance = instance.with_vehicles(read.vehicles)
-        if read.departure != _departure_of(instance):
+        # The file may fix a departure, but not move one that the caller has fixed.
+        if instance.departure is None:
             instance = instance.departing_at(read.departure)
         objective = instance.objective(read.objective)
     except InputError as error:
         raise RefusalError(f"it does not fit this instance: {error.cause}") from None
-    if read.fingerprint != instance.fingerprint or read.departure != _departure_of(instance):
+    if read.departure != _departure_of(instance):
+        raise RefusalError("it is for another departure")
+    if read.fingerprint != instance.fingerprint:
         raise RefusalError("it is for another instance, or for this one read with other options")
     scale, routes = instance.value_scale(objective), read.routes
     limit = limit_of(read.bound, objective, scale)

@@ -102,6 +102,7 @@ def _priced(fleet: Fleet, case: Case, entry: Hint) -> list[Case]:
         raise entry.refusal("its tolls and penalties are too large")
     labels, found = None, None
     for number, rung in enumerate(entry.field("passes").each()):
+        fleet.guard.allow()
         slots, cuts = ((1 << it) - 1 for it in rung.integers(0, _MOST_BITS, 2).tolist())
         # Heeding fewer cuts only raises profits, and fewer memories only admit more routes.
         heeded = prices._replace(bit=prices.bit & slots, members=prices.members & cuts)
