@@ -14,6 +14,7 @@ from tourproof.hybrid.methods import METHODS
 from tourproof.instances.features import Feature
 from tourproof.instances.objective import Objective
 from tourproof.instances.variants import ending_at
+from tourproof.models.day_limits import highest_value
 
 TUESDAY = str(Path(__file__).parents[2] / "examples" / "tuesday.csv")
 OPEN = (0, 100)
@@ -52,6 +53,24 @@ def test_auto_equals_brute_force_on_every_combination():
             assert result.value * instance.value_scale(objective) == optimum, seed
         elif result.explanation and result.explanation.conflict:
             assert not can_be_served(instance, result.explanation.conflict), seed
+
+
+def test_no_tour_exceeds_the_highest_value():
+    for seed in range(many(150)):
+        instance = ruled_instance(seed, None, 1, 3, extreme=seed % 4 == 0)
+        oracle = DayOracle(instance)
+        for objective in (Objective.TRAVEL, Objective.DURATION):
+            highest = highest_value(instance, objective)
+            for tour in (
+                itertools.permutations(range(1, instance.size)) if highest is not None else ()
+            ):
+                value = oracle.value(tour, objective)
+                assert value is None or value <= highest, seed
+
+
+def test_the_highest_travel_leaves_room_for_service_and_the_break():
+    instance = day(OPEN, OPEN, costs=[[1000] * 3] * 3, break_=(0, 50, 45))
+    assert highest_value(instance, Objective.TRAVEL) == 100 * (100 - 2 * 5 - 45)
 
 
 @pytest.mark.parametrize(

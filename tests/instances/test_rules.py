@@ -97,12 +97,44 @@ def test_a_frame_equals_its_file():
         ("required", ["", "yes", "no"], 4, "has no prize"),
         ("required,prize", ["", "maybe,1"], 3, "expected yes or no"),
         ("break", ["12:00", ""], 1, "--break"),
+        ("must come after", ["", "", "A"], 1, "may be meant as the after"),
+        ("predecessor 1", ["", "", "A"], 1, "may be meant as the after"),
+        ("after,after2", ["", "", "", "A,B"], 1, "takes one column"),
+        ("comes before", ["", "B", ""], 1, "an order is read from a column after"),
+        ("prize,must serve", ["", "1,yes"], 1, "may be meant as the required"),
+        ("prize,is optional", ["", "1,no"], 1, "in a column required"),
     ],
 )
 def test_a_bad_rule_names_its_line_and_cause(file, columns, cells, line, cause):
     with pytest.raises(tp.InputError) as raised:
         table(file, columns, *cells)
     assert (raised.value.line, cause in raised.value.cause) == (line, True), raised.value
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells"),
+    [
+        ("window;remark", "8:00-10:00; 14:00-16:00"),
+        ("window;remark", "10-20; 30-40;"),
+        ("after;remark", "3; B"),
+        ("after;remark", "2;3;"),
+        ("after;service", "2;3;"),
+    ],
+)
+def test_a_list_without_quotes_is_not_cut_short(file, columns, cells):
+    remarks = "1" if "service" in columns else "ring"
+    rows = [f"{name};1;1;;{remarks}" for name in ("2", "3", "B")]
+    text = "\n".join([f"name;x;y;{columns}", "D;0;0;;", f"A;9;0;{cells}", *rows])
+    with pytest.raises(tp.InputError, match=r"line 3: .* put quotes"):
+        tp.read(file(text, "day.csv"), speed=30)
+
+
+def test_after_goes_by_ids_too_unless_two_columns_fit(file):
+    text = "id,customer,x,y,after\n0,{},0,0,\n1,{},9,0,2\n2,{},0,9,\n3,{},1,1,\n"
+    assert tp.read(file(text.format(*"DABC"), "a.csv")).rules.order == ((2, 1),)
+    assert tp.read(file(text.format(*"0123"), "b.csv")).rules.order == ((2, 1),)
+    with pytest.raises(tp.InputError, match="by 'customer' or by 'id'"):
+        tp.read(file(text.format(*"9312"), "c.csv"))
 
 
 @pytest.mark.parametrize("text", ["12:00-14:00/30", "12-2 PM / 0:30", "720-840/30 min"])
@@ -120,6 +152,11 @@ def test_a_break_in_any_spelling(text):
         ({"break_": "12-14/30"}, "hours or minutes"),
         ({"break_": "12:00-14:00/0"}, "more than 0"),
         ({"max_duration": "8"}, "write 8h or 8min"),
+        ({"max_duration": "28800"}, "or 28800s or 28800min"),
+        ({"max_duration": "0630"}, "a clock time or minutes"),
+        ({"break_": "1200-1300/30"}, "write a time like 12:00"),
+        ({"break_": "12:00-13:00/300"}, "seconds or minutes"),
+        ({"break_": "10:00-11:00/15; 15:00-16:00/15"}, "a day has one break"),
         ({"max_duration": "soon"}, "such as 8:30"),
         ({"end": "Hotel"}, "has several windows"),
         ({"end": "Market"}, "'Library' cannot come after the end"),

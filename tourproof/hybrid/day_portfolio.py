@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from tourproof.core.incumbent import Incumbent, Standing, Steps
+from tourproof.core.incumbent import INFEASIBLE, Incumbent, Standing, Steps
 from tourproof.hybrid.lanes import by_turns, until
 from tourproof.hybrid.methods import METHODS, Kind, Method
 from tourproof.hybrid.prize_starts import offer_least_route
@@ -86,7 +86,7 @@ def _own_provers(run: Run) -> list[Method]:
 
 def _relaxed(run: Run, method: Method) -> Steps:
     """Without the rules that it lacks. Its bounds hold with them, and its routes may."""
-    from tourproof.models.day_limits import with_break_as_gaps
+    from tourproof.models.day_limits import highest_value, with_break_as_gaps
 
     instance, objective, outer = run.instance, run.objective, run.incumbent
     if method.supports(instance, objective):
@@ -103,6 +103,7 @@ def _relaxed(run: Run, method: Method) -> Steps:
         offer_least_route(relaxed, inner)
     steps: Any = replace(run, instance=relaxed, incumbent=inner).steps(method)
     known, is_running = (Standing(), Standing()), True
+    highest = highest_value(instance, objective)
     with closing(steps):
         while is_running and not inner.standing.closed:
             ours = outer.standing
@@ -116,7 +117,8 @@ def _relaxed(run: Run, method: Method) -> Steps:
             if inner.evidence is not None:
                 outer.prove(inner.evidence[0], method.name, inner.evidence[1])
             if theirs.bound is not None:
-                outer.prove(theirs.bound, method.name)
+                fits = highest is None or theirs.bound <= highest
+                outer.prove(theirs.bound if fits else INFEASIBLE, method.name)
             known = ours, theirs
             yield
     if inner.gave_up is not None:

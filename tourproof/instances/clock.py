@@ -40,6 +40,8 @@ def clock_seconds(text: str) -> int | None:
 def parse_time_of_day(time: Number) -> int:
     """Seconds for a clock time, or for a number of minutes since midnight."""
     text = str(time).strip()
+    if re.fullmatch(r"0\d{3}", text, re.ASCII) and int(text):
+        raise InputError(f"{quoted(text)} could be a clock time or minutes; write a time like 8:30")
     if is_number(text):
         return round(60 * Fraction(parse_decimal(text)))
     seconds = clock_seconds(text)

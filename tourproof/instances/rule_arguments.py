@@ -1,5 +1,6 @@
 """A caller's rules of the day, checked and turned into ticks and positions."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -25,8 +26,9 @@ if TYPE_CHECKING:
 
 _YES = {"1", "1.0", "true", "yes", "y", "x", "required", "must", "mandatory", "\u2713", "\u2714"}
 _NO = {"0", "0.0", "false", "no", "n", "optional"}
-# On a clock a bare number is minutes, but up to these it may well be meant as hours.
-_HOURS_OF_A_DAY, _HOURS_OF_A_BREAK = 24, 2
+# On a clock a bare number is minutes. Up to the first of these it may well be meant as hours, and
+# above the second as seconds, or as a clock time without its colon.
+_MINUTES_OF_A_DAY, _MINUTES_OF_A_BREAK, _MINUTES_TO_A_BREAK = (24, 720), (2, 240), (24, 999)
 
 
 def ruled(
@@ -46,7 +48,7 @@ def ruled(
             instance = _with(instance, required=_required(instance, required))
     if max_duration is not None:
         with _naming("the longest duration"):
-            longest = _length(instance, max_duration, _HOURS_OF_A_DAY)
+            longest = _length(instance, max_duration, _MINUTES_OF_A_DAY)
             instance, (ticks,) = _in_ticks(instance, [longest])
             instance = _with(instance, max_duration=ticks)
     if break_ is not None:
@@ -56,6 +58,8 @@ def ruled(
                 raise InputError("its latest start is before its earliest")
             instance = _with(instance, break_=BreakRule(*numbers))
         require_break_within_day(instance)
+    with _naming("finish_in_window"):
+        finish_in_window = is_yes(finish_in_window)
     if finish_in_window:
         instance = _with(instance, finish_in_window=True)
     require_room_for_sums(instance)
@@ -159,6 +163,8 @@ def _in_ticks(instance: "Instance", numbers: list[Number]) -> tuple["Instance", 
 def _break_numbers(instance: "Instance", given: Any) -> list[Number]:
     parts = list(given) if isinstance(given, Iterable) else []
     if isinstance(given, str):
+        if re.search(r"/[^-]*[;,] ?\d.*/", given[:200]):
+            raise InputError(f"a day has one break, and {quoted(given)} seems to hold several")
         starts, _, length = (part.strip() for part in given.rpartition("/"))
         is_one_time = is_number(starts) or moment_of(starts) is not None
         parts = [*((starts, starts) if is_one_time else split_window(starts)), length]
@@ -169,7 +175,7 @@ def _break_numbers(instance: "Instance", given: Any) -> list[Number]:
             f"found {quoted(given)}"
         )
     first, last = (_moment(instance, part) for part in parts[:2])
-    return [first, last, _length(instance, parts[2], _HOURS_OF_A_BREAK)]
+    return [first, last, _length(instance, parts[2], _MINUTES_OF_A_BREAK)]
 
 
 def _moment(instance: "Instance", time: Number) -> Number:
@@ -179,19 +185,29 @@ def _moment(instance: "Instance", time: Number) -> Number:
         if moment.date or moment.zone:
             raise InputError(f"write {quoted(time)} as a time on the day's own clock, like 12:00")
         return moment.seconds
-    if isinstance(time, str) and is_number(time) and 0 < float(time) <= _HOURS_OF_A_DAY:
-        raise InputError(f"{quoted(time)} could be hours or minutes; write a time like 12:00")
+    if doubt := _other_unit(time, _MINUTES_TO_A_BREAK):
+        raise InputError(f"{quoted(time)} could be {doubt} or minutes; write a time like 12:00")
     return parse_time_of_day(time)
 
 
-def _length(instance: "Instance", length: Number, most_hours: int) -> Number:
+def _other_unit(given: Number, plausible: tuple[int, int]) -> str | None:
+    """What a bare number that was typed as text may be, other than minutes."""
+    if not (isinstance(given, str) and is_number(given.strip())):
+        return None
+    if 0 < float(given) <= plausible[0]:
+        return "hours"
+    return "hhmm, seconds" if float(given) > plausible[1] else None
+
+
+def _length(instance: "Instance", length: Number, plausible: tuple[int, int]) -> Number:
     text = str(length).strip()
     if not instance.clock:
         amount = _plain(text)
     elif is_number(text):
-        if isinstance(length, str) and 0 < float(text) <= most_hours:
+        if doubt := _other_unit(length, plausible):
+            other = f"{text}h" if doubt == "hours" else f"it like 8:30, or {text}s"
             raise InputError(
-                f"{quoted(text)} could be hours or minutes; write {text}h or {text}min"
+                f"{quoted(text)} could be {doubt} or minutes; write {other} or {text}min"
             )
         amount = parse_time_of_day(text)
     elif (seconds := duration_of(text)) is not None:

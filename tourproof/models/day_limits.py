@@ -1,6 +1,7 @@
 """What the rules of the day imply for single stops and arcs, in every feasible schedule."""
 
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -9,8 +10,12 @@ from numpy.typing import NDArray
 from tourproof.core.network import Network, frozen
 from tourproof.core.paths import reachable_windows
 from tourproof.instances.instance import Instance
+from tourproof.instances.objective import Objective
 from tourproof.instances.order import blocked_by_cycles, with_successors
 from tourproof.instances.rules import Gap, Window
+from tourproof.instances.ticks import LARGEST, NEVER
+
+_FINEST_RATE = 1 << 20
 
 
 def possible_starts(instance: Instance, stop: int, earliest: int, latest: int) -> list[Window]:
@@ -64,6 +69,29 @@ def _too_far(instance: Instance, network: Network) -> set[int]:
     whole_day = np.full(instance.size, longest - (rest.length if rest else 0))
     away, last_start = reachable_windows(network.times, np.zeros_like(whole_day), whole_day)
     return set(np.flatnonzero(away > last_start).tolist()) - {0}
+
+
+def highest_value(instance: Instance, objective: Objective) -> int | None:
+    """No tour with a higher value fits the day, so a bound above it proves that there is none."""
+    rest, longest = instance.rules.break_, instance.rules.max_duration
+    if objective is not Objective.TRAVEL or instance.size == 1:
+        return longest if objective is Objective.DURATION else None
+    day = int(instance.closes[0]) - int(instance.opens[0]) if instance.closes[0] < NEVER else None
+    if not (limits := [it for it in (day, longest) if it is not None]):
+        return None
+    is_arc = ~np.eye(instance.size, dtype=np.bool_)
+    if instance.forbidden is not None:
+        is_arc &= ~instance.forbidden
+    times, costs = instance.times, instance.costs
+    driving = (times - instance.service[:, None]).sum(where=is_arc, dtype=float)
+    rate = Fraction(driving / max(1.0, costs.sum(where=is_arc, dtype=float)))
+    ticks, per_cost = rate.limit_denominator(_FINEST_RATE).as_integer_ratio()
+    if ticks <= 0 or max(int(times.max()) * per_cost, int(costs.max()) * ticks) > LARGEST:
+        return None
+    # At any rate, an arc takes what its cost implies plus at least its origin's least excess.
+    excess = (times * per_cost - costs * ticks).min(axis=1, where=is_arc, initial=LARGEST)
+    on_the_road = min(limits) - (rest.length if rest else 0)
+    return (on_the_road * per_cost - sum(map(int, excess))) // ticks
 
 
 def arcs_out_of_order(instance: Instance, serves_all: bool) -> NDArray[np.bool_]:

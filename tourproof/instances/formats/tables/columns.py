@@ -14,6 +14,7 @@ from tourproof.instances.formats.tables.headers import (
     key_of,
     nearest_role,
     recognised,
+    rule_in,
     unit_in,
     why_not_read,
     window_part,
@@ -159,9 +160,9 @@ def _require_harmless(column: Column, by_role: dict[str, Column], spare: list[Co
     found, cells, title = recognised(column.title), column.filled, quoted(column.title, 80)
     if not cells or found is not None:
         return
-    if why := why_not_read(column.title):
-        raise InputError(f"the column {title}: {why}; to go on without it, pass --ignore {title}")
     times = sum(map(is_time_or_range, cells))
+    if why := why_not_read(column.title, holds_times=times > 0):
+        raise InputError(f"the column {title}: {why}; to go on without it, pass --ignore {title}")
     is_numeric = 2 * (times + sum(map(_is_numeral, cells))) >= len(cells)
     unfilled = set(ROLES) - by_role.keys() - (set(WINDOW_ROLES) if "window" in by_role else set())
     role = nearest_role(column.title, unfilled - {"x", "y", "latitude", "longitude"})
@@ -169,6 +170,8 @@ def _require_harmless(column: Column, by_role: dict[str, Column], spare: list[Co
         doubt = f"may be meant as the {role}"
     elif 2 * times >= len(cells) or (is_numeric and _is_about(column, _RULE_WORD)):
         role, doubt = None, "seems to hold times, durations or prizes"
+    elif role := rule_in(column.title):
+        doubt = f"may be meant as the {role}" + ", which takes one column" * (role in by_role)
     elif len(set(cells)) > 1 and (all(map(is_date, cells)) or key_of(column.title) in _DAYS):
         role, doubt = None, "puts the stops on different days"
     elif role := _missing_end(column, by_role, spare):

@@ -47,10 +47,20 @@ del _ROLE_OF["budget"]
 # Rules that a table may state in a way that we do not read.
 _NOT_READ = {
     "an order is read from a column after, which names the stops that come earlier": "before "
-    "successor successors precedence precedes visitbefore",
-    "say which stops are not optional, in a column required": "optional",
+    "successor successors precedence precede precedes mustbefore mustprecede",
+    "say which stops are not optional, in a column required": "optional skip skippable",
     "a limit on the day's length is given with --max-duration": "maxduration maxshift",
     "a break is given with --break": "break lunch lunchbreak breakstart breakend",
+}
+# What is left of a header such as "must come after" without these words states a rule.
+_FILLER = re.compile(
+    r"\d+|is|be|can|may|comes?|by|on|stops?|ids?|names?|visit(ed)?|served?|deliver(ed)?|of"
+)
+_RULE_STEMS = {
+    "after": re.compile(
+        r"(must)?(after|preceded|follows?)|predecessors?|prerequisites?|dependenc(y|ies)|previous"
+    ),
+    "required": re.compile(r"must|required|mandatory|compulsory|obligatory|essential"),
 }
 _UNITS = {
     "ms": "ms millis milliseconds",
@@ -141,13 +151,23 @@ def _first_window(spelling: str) -> tuple[str, int] | None:
     return found if found and found[0] in WINDOW_ROLES else None
 
 
-def why_not_read(header: str) -> str | None:
+def why_not_read(header: str, holds_times: bool) -> str | None:
     words = words_of(header)
     stem = recognised(" ".join(word for word in words if not _FURTHER.fullmatch(word)))
     if stem and stem.role in WINDOW_ROLES:
         return "further windows go by number, so name its role with --column, as open2 or close2"
     key = "".join(word for word in words_of(re.split(r"[(\[]", header)[0]) if word not in _UNIT_OF)
-    return next((why for why, spellings in _NOT_READ.items() if key in spellings.split()), None)
+    keys = {key} if holds_times else {key, _stem_of(header)}
+    return next((why for why, spellings in _NOT_READ.items() if keys & {*spellings.split()}), None)
+
+
+def rule_in(header: str) -> str | None:
+    """The role that an unknown header may state in other words: after or required."""
+    return next((role for role, it in _RULE_STEMS.items() if it.fullmatch(_stem_of(header))), None)
+
+
+def _stem_of(header: str) -> str:
+    return "".join(word for word in words_of(header) if not _FILLER.fullmatch(word))
 
 
 def nearest_role(header: str, roles: set[str]) -> str | None:

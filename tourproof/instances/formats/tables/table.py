@@ -67,9 +67,11 @@ class Table:
 
     def __init__(self, rows: Iterable[Cells], options: Options, delimiter: str = "") -> None:
         self.options, self.has_semicolons = options, delimiter == ";"
+        self._delimiter = delimiter
         self.depot = 0
         (self.header_line, titles), body = _header_and_body(rows, options)
-        self.lines = [line for line, _ in body]
+        self.lines, self._rows = [line for line, _ in body], [cells for _, cells in body]
+        self._width = max(len(titles), min(map(len, self._rows)))
         by_place = zip_longest(*(cells[: len(titles)] for _, cells in body), fillvalue="")
         columns = [
             Column(place, title or f"column {place + 1}", cells or [""] * len(body))
@@ -86,6 +88,24 @@ class Table:
         cells = self.columns[role].cells if role in self.columns else [""] * len(self.lines)
         plain = {cell: "" if is_blank(cell) else in_ascii(cell) for cell in set(cells)}
         return [plain[cell] for cell in cells]
+
+    def require_whole_cells(self, role: str, is_item: Callable[[str], bool]) -> None:
+        """Without quotes, the rest of a list lands in the next column, and would be lost."""
+        if self._delimiter not in (";", ","):
+            return
+        column = self.columns[role]
+        spare = next((it for it in self.spare if it.place == column.place + 1), None)
+        for line, own, cells in zip(self.lines, column.cells, self._rows, strict=True):
+            following = in_ascii("".join(cells[column.place + 1 : column.place + 2]))
+            # Numbers are too common in other columns to raise a doubt by themselves.
+            is_stray = spare is not None and following.strip("0123456789.,- ")
+            if own and following and (is_stray or len(cells) > self._width) and is_item(following):
+                remedy = f", or pass --ignore {quoted(spare.title)}" if spare else ""
+                raise InputError(
+                    f"{quoted(following)} seems to belong in the column {quoted(column.title)}; "
+                    f"put quotes around a cell that holds the separator{remedy}",
+                    line=line,
+                )
 
     def numeric(self, *columns: Sequence[str]) -> list[list[str]]:
         """Columns of one kind, with decimal points and without thousands marks."""

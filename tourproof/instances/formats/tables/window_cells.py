@@ -22,6 +22,7 @@ def window_texts(table: Table) -> list[list[Texts]]:
     for suffix in _suffixes(table):
         cells: Iterable[list[Texts]]
         if f"window{suffix}" in table.columns:
+            table.require_whole_cells(f"window{suffix}", _is_window)
             texts = table.texts(f"window{suffix}")
             cells = (pairs for _, pairs in table.each("window", split_windows, texts))
         else:
@@ -37,6 +38,12 @@ def window_texts(table: Table) -> list[list[Texts]]:
         list(zip(ends[::2], ends[1::2], strict=True))[: max(1, len(row))]
         for ends, row in zip(plain, by_row, strict=True)
     ]
+
+
+def _is_window(text: str) -> bool:
+    with suppress(InputError):
+        return any(split_window(text))
+    return False
 
 
 def window_units(table: Table, allowed: Iterable[str]) -> list[str | None]:
