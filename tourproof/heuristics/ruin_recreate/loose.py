@@ -27,7 +27,9 @@ class Recipe(NamedTuple):
 
     first_length: float
     temperature: float
+    last_temperature: float
     exchanges: int
+    longest_string: int
 
 
 class Round(NamedTuple):
@@ -40,18 +42,20 @@ class Round(NamedTuple):
 
 
 _TRAVEL_ROUNDS = (
-    Round(member=Recipe(0.7, 20, 5), child=Recipe(0.15, 3, 5), patience=1.5),
-    Round(member=Recipe(0.1, 2.5, 12), child=Recipe(0.05, 1.1, 12), patience=7),
+    Round(member=Recipe(0.55, 20, 0.25, 5, 1), child=Recipe(0.1, 4, 0.25, 5, 1), patience=4),
+    Round(member=Recipe(0.1, 2.5, 0.25, 12, 1), child=Recipe(0.05, 1.1, 0.25, 12, 1), patience=7),
 )
 # A low ceiling suits a day that its driving fills, and a high one a day that its two ends decide.
 _DAY_ROUNDS = (
-    Round(Recipe(0.6, 30, 5), Recipe(0.25, 5, 5), patience=1.2, most_penalties=(1.1, 3)),
-    Round(Recipe(0.35, 30, 4), Recipe(0.2, 12, 4), patience=1.2, most_penalties=(12, 50)),
+    Round(Recipe(0.6, 55, 1.1, 10, 2), Recipe(0.2, 6, 0.4, 10, 2), 1.0, most_penalties=(1.4, 3.5)),
+    Round(Recipe(0.3, 40, 1.5, 6, 2), Recipe(0.15, 12, 1.2, 6, 2), 1.0, most_penalties=(12, 50)),
 )
-_SPREAD, _LAST_TEMPERATURE = 1.8, 0.25
+_SPREAD = 1.8
 # Runs are short, so the penalty starts low and adapts fast.
 _FIRST_PENALTY, QUICK_PENALTY_FACTOR = 0.3, 1.03
 _MOST_GROWTH = 6
+# After each round, from the best tour.
+_POLISHING_RUNS = 4
 
 
 class LooseSearch(TourSearch):
@@ -68,19 +72,22 @@ class LooseSearch(TourSearch):
         return self._walk.elite[1:-1]
 
     def _plan(self, budget: Budget) -> Steps:
-        settings, effort = self._settings, 1.0
+        settings, effort, results = self._settings, 1.0, [0, 0]
         rounds = _TRAVEL_ROUNDS if self._state["goal"] == LEAST_COST else _DAY_ROUNDS
         near = yield from proximity_of(self._network, self._forbidden)
         for number in itertools.count():
             has_tour = self._incumbent.value is not None
             if has_tour and number:
-                yield from self._breed(near, rounds[(number - 1) % 2], effort)
-            walk = self._start_run(near, from_scratch=not has_tour and number % 2 == 1)
-            steps = settings.first_length * effort * len(self._walk.path)
-            yield from self._anneal(near, walk, math.ceil(steps), settings.cooling)
+                kind = _next_kind(number, results, near.cost_unit)
+                results[kind] = yield from self._breed(near, rounds[kind], effort)
+            steps = math.ceil(settings.first_length * effort * len(self._walk.path))
+            for _ in range(_POLISHING_RUNS if has_tour else 1):
+                walk = self._start_run(near, from_scratch=not has_tour and number % 2 == 1)
+                yield from self._anneal(near, walk, steps, settings.cooling)
             effort = min(effort * settings.growth, 1e6)
 
-    def _breed(self, near: Proximity, plan: Round, effort: float) -> Steps:
+    def _breed(self, near: Proximity, plan: Round, effort: float) -> Generator[None, None, int]:
+        """The best value of one pool."""
         random, size = self._run_random, len(self._network.opens)
         count = int(self._settings.population * min(effort**0.5, _MOST_GROWTH))
         pool, idle = TourPool(count, size), 0
@@ -90,6 +97,7 @@ class LooseSearch(TourSearch):
         while len(pool.paths) > 1 and idle < plan.patience * count:
             is_best = yield from self._grow(near, pool, pool.child(random), plan.child, plan, 1.0)
             idle = 0 if is_best else idle + 1
+        return min(pool.values, default=NO_TOUR)
 
     def _grow(
         self,
@@ -109,12 +117,14 @@ class LooseSearch(TourSearch):
         self._set_pace(QUICK_PENALTY_FACTOR, recipe.exchanges * settings.exchanges)
         self._set_penalty(near.cost_per_time)
         heat["penalty"] *= _FIRST_PENALTY
-        cooling = heating / _LAST_TEMPERATURE
         if plan.most_penalties is not None:
             heat["most_penalty"] = math.exp(random.uniform(*np.log(plan.most_penalties)))
-            cooling /= math.sqrt(heat["most_penalty"])
         steps = math.ceil(effort * recipe.first_length * settings.first_length * len(path))
-        yield from self._anneal(near, self._walk, steps, cooling)
+        ruin = self._walk.ruin._replace(
+            longest_string=recipe.longest_string * settings.longest_string
+        )
+        walk = self._walk._replace(ruin=ruin)
+        yield from self._anneal(near, walk, steps, heating / recipe.last_temperature)
         value = int(state["best_value"])
         return value != NO_TOUR and pool.add(self._walk.elite.copy(), value)
 
@@ -123,3 +133,11 @@ class LooseSearch(TourSearch):
         yield from super()._anneal(near, walk, steps, cooling)
         self._steps_left -= steps
         yield
+
+
+def _next_kind(number: int, results: list[int], margin: float) -> int:
+    """By turns, but a kind of round that last did clearly worse gets one turn in four."""
+    if number <= len(results) or abs(results[0] - results[1]) <= margin:
+        return (number - 1) % 2
+    worse = int(results[1] > results[0])
+    return worse if number % 4 == 2 else 1 - worse

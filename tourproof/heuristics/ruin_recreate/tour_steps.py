@@ -68,11 +68,13 @@ def move_tour(
 def end_tour_step(network: Network, walk: TourWalk, heat: Heat) -> int:
     """Now and then, do what takes a pass over the whole tour. Returns the tour's warp."""
     state, stops = walk.state[0], len(walk.path) - 2
-    if heat.step % (8 + stops // 8) == 0:
-        if state.goal == SHORTEST_DAY:
+    if state.goal == SHORTEST_DAY:
+        if heat.step % (4 + stops // 32) == 0:
             _shift_departure(network, walk, heat)
-        elif state.goal == LEAST_COST or state.best_value == NO_TOUR:
-            _improve_elite(network, walk)
+    elif heat.step % (8 + stops // 8) == 0 and (
+        state.goal == LEAST_COST or state.best_value == NO_TOUR
+    ):
+        _improve_elite(network, walk)
     return int(state.warp)
 
 
