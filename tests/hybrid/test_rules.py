@@ -122,6 +122,8 @@ def test_every_other_method_refuses_by_name():
     for name in METHODS.keys() - {"auto", "search", "ruin-recreate", "cpsat"}:
         with pytest.raises(tp.InputError, match=f"{name} does not support .*(a break|travel)"):
             tp.solve(instance, method=name)
+    with pytest.raises(tp.InputError, match="gvns does not support travel with a break"):
+        tp.solve(instance, method="cpsat", warm_start="gvns")
 
 
 def test_the_command_line_shows_the_break(tmp_path):

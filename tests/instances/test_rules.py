@@ -182,6 +182,25 @@ def test_a_bad_argument_names_its_cause(arguments, cause):
         tp.Instance(TRAVEL, WINDOWS, **arguments)
 
 
+def test_stops_may_name_one_that_holds_a_comma(file):
+    path = file('name,x,y\nD,0,0\n"Mill, old",1,1\nA,2,2\nB,3,3\n', "day.csv")
+    assert tp.read(path, stops="Mill, old; B, A").labels == ("D", "Mill, old", "B", "A")
+
+
+def test_a_schedule_is_not_taken_for_a_list_of_stops(tmp_path):
+    instance = tp.Instance(TRAVEL, WINDOWS)
+    tp.save(tp.solve(instance, workers=1), tmp_path / "day.csv", instance)
+    with pytest.raises(tp.InputError, match="written only"):
+        tp.read_solution(tmp_path / "day.csv", instance)
+
+
+def test_an_open_end_loses_no_cost_of_a_job(file):
+    text = TUESDAY.with_name("vroom-day.json").read_text()
+    path = file(text.replace('"id": 7,', '"id": 7, "costs": {"per_task_hour": 3600},'), "day.json")
+    with pytest.raises(tp.InputError, match="per_task_hour"):
+        tp.read(path, open=True)
+
+
 def test_weighted_wait_refuses_what_leaves_the_schedule_open():
     with pytest.raises(tp.InputError, match="weighted-wait does not support a break"):
         tp.Instance(TRAVEL, WINDOWS, break_=(1, 2, 3)).objective("weighted-wait")

@@ -115,6 +115,8 @@ def ending_at(instance: Instance, label: Label) -> Instance:
 
 def open_ended(instance: Instance) -> Instance:
     """Routes end with the last stop's service, by the depot's closing."""
+    if instance.vroom and instance.vroom.has_job_costs:
+        raise InputError("--open would lose the last job's per_task_hour; leave out the end_index")
     times, costs = instance.times.copy(), instance.costs.copy()
     times[1:, 0], costs[1:, 0] = instance.service[1:], 0
     ended = instance.replaced(

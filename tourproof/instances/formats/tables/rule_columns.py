@@ -27,7 +27,7 @@ def read_after(table: Table, labels: list[Label]) -> dict[Label, list[Label]] | 
         "after", lambda text: any(_row_of(text, it) is not None for it in (own, *others.values()))
     )
     readings, failure = {}, None
-    for title, rows in {None: own, **others}.items():
+    for title, rows in {"": own, **others}.items():
         try:
             readings[title] = _earlier_rows(table, labels, rows)
         except InputError as error:
