@@ -172,11 +172,10 @@ def method_named(name: str) -> Method:
 def method_for(name: str, instance: Instance, objective: Objective) -> Method:
     method = method_named(name)
     if not method.supports(instance, objective):
-        lacking = " or ".join(sorted(instance.features - method.features))
-        extra = f" with {lacking}" if objective in method.modules else ""
+        problem = _what_it_lacks(method, instance, objective)
         others = ", ".join(it.name for it in METHODS.values() if it.supports(instance, objective))
         raise InputError(
-            f"{name} does not support {objective}{extra}. These methods do: {others}. "
+            f"{name} does not support {problem}. These methods do: {others}. "
             f"{name} supports {', '.join(method.modules)}"
         )
     return method
@@ -194,5 +193,11 @@ def warm_start_for(name: str | None, instance: Instance, objective: Objective) -
         )
     if not METHODS[name].supports(instance, objective):
         able = ", ".join(it for it in heuristics if METHODS[it].supports(instance, objective))
-        raise InputError(f"{name} does not support {objective}. These warm starts do: {able}")
+        problem = _what_it_lacks(METHODS[name], instance, objective)
+        raise InputError(f"{name} does not support {problem}. These warm starts do: {able}")
     return METHODS[name]
+
+
+def _what_it_lacks(method: Method, instance: Instance, objective: Objective) -> str:
+    lacking = " or ".join(sorted(instance.features - method.features))
+    return f"{objective} with {lacking}" if objective in method.modules else str(objective)

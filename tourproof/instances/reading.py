@@ -201,11 +201,11 @@ def _read_member(
 
 
 def _stops_in(text: str, instance: Instance) -> list[Label]:
-    return [
-        word
-        for word in re.split(r"[\s,;]+" if instance.is_numbered else r"\s*[,;]\s*", text)
-        if word
-    ]
+    """A name may hold a comma, where semicolons set the names apart."""
+    names, separator = set(instance.labels), r"[\s,]+" if instance.is_numbered else r"\s*,\s*"
+    parts = (part.strip() for part in text.split(";"))
+    words = ([part] if part in names else re.split(separator, part) for part in parts)
+    return [word for some in words for word in some if word]
 
 
 def _read_file(path: FilePath, format: str | None, options: Options) -> Instance:

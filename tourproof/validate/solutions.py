@@ -75,6 +75,8 @@ def read_solution(path: FilePath, instance: Instance) -> Solution:
     first = lines[0][1] if lines else ""
     if re.match(r'\{\s*("|\}|$)|\[\s*(\[|$)', first):
         return _read_json(path, lines, instance)
+    if first.startswith("route,stop,opens,"):
+        raise InputError("a schedule is written only; give the solution as .json or .txt", path)
     if any(_ROUTE.fullmatch(text) for _, text in lines):
         return _read_vrplib(path, lines, instance)
     if any((keyword_of(text) or ("", ""))[0] in ("TOUR_SECTION", "DIMENSION") for _, text in lines):

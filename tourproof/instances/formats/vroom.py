@@ -74,10 +74,17 @@ def _instance_of(problem: Node, name: str, options: Options) -> Instance:
     instance, break_keys = _with_break(instance, vehicle.field("breaks"))
     route_keys = {"vehicle": vehicle.field("id").whole(most=LAST_ID), **_described(vehicle)}
     by_label = dict(zip(labels[1:], priorities, strict=True))
+    has_job_costs = vehicle.field("costs").field("per_task_hour").whole(0) > 0
     return _located(instance, places).replaced(
         default_objective=Objective.PRIZE if any(priorities) else Objective.TRAVEL,
         vroom=VroomSource(
-            route_keys, places, break_keys, by_label, matrices.get("distances"), factor
+            route_keys,
+            places,
+            break_keys,
+            by_label,
+            matrices.get("distances"),
+            factor,
+            has_job_costs,
         ),
     )
 

@@ -20,3 +20,5 @@ class VroomSource(NamedTuple):
     """By location index."""
     cost_factor: int
     """The value of `travel` is this many times VROOM's cost, which may be no decimal number."""
+    has_job_costs: bool = False
+    """Whether the arcs that leave a job hold the cost of its service."""
