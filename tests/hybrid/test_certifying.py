@@ -108,7 +108,15 @@ def test_verify_tells_certified_from_recorded_and_certifies_both(
 
 def test_confirm_does_not_take_the_catalogue_on_trust(tiny, case):
     case["routes"], case["bound"] = ["1 2 3"], "21.5"
-    assert not tp.verify(tp.read(tiny), "15.5", confirm=True).confirmation.confirmed
+    outcome = tp.verify(tp.read(tiny), "15.5", confirm=True)
+    assert not outcome.confirmation.confirmed and not outcome.certified
+
+
+def test_a_refused_certificate_is_reported_beside_the_second_proof(tiny, monkeypatch):
+    refusal = tp.ProofCheck(reason="planted")
+    monkeypatch.setattr("tourproof.validate.proofs.check_proof", lambda *_, **__: refusal)
+    shown = str(tp.solve(tp.read(tiny), confirm=True).confirmation)
+    assert shown == "confirmed by cpsat, but its certificate was not accepted: planted"
 
 
 @pytest.mark.parametrize("is_certified", [True, False])

@@ -90,7 +90,7 @@ def confirmation_of(run: Run, certificate: Certificate | None, memory: int) -> C
         return checked
     second = second_proof(run)
     if second.confirmed:
-        return second
+        return replace(second, reason=f"its certificate was not accepted: {checked.reason}")
     return replace(checked, reason=f"{checked.reason}; {second.method}: {second.reason}")
 
 

@@ -41,7 +41,7 @@ class Confirmation:
         confirmed: Whether it proved the same.
         method: "certificate", or the method that confirmed, or else the first that tried. None if
             none did.
-        reason: Why there is no second proof.
+        reason: Why there is no second proof, or why the certificate did not serve as one.
     """
 
     confirmed: bool
@@ -50,7 +50,7 @@ class Confirmation:
 
     def __str__(self) -> str:
         if self.confirmed:
-            return f"confirmed by {self.method}"
+            return f"confirmed by {self.method}" + (f", but {self.reason}" if self.reason else "")
         return f"not confirmed ({self.method or 'none tried'}: {self.reason})"
 
     def __repr__(self) -> str:

@@ -40,7 +40,8 @@ class Verification:
         seconds: How long the solve took.
         stop_reason: Why it ended, or "catalogue" if none was needed.
         confirmation: The second proof, if one was asked for.
-        certified: Whether the bound has a certificate, in the catalogue or from this run.
+        certified: Whether the bound has a certificate, in the catalogue or from this run. With
+            `confirm`, whether that certificate was also accepted.
         certificate: The certificate, if one was asked for.
     """
 
@@ -159,7 +160,7 @@ def verify(
                 seconds = DEFAULT_SECONDS[True] if limits.seconds is None else limits.seconds
                 left = max(0.0, seconds - outcome.seconds)
                 checked = confirmation_by(instance, shipped.document, left, limits.memory_here())
-                outcome = replace(outcome, confirmation=checked)
+                outcome = replace(outcome, confirmation=checked, certified=checked.confirmed)
     save_certificate(outcome.certificate, certificate)
     return replace(outcome, verdict=judged(outcome.value, outcome.bound, outcome.infeasible))
 
@@ -177,7 +178,7 @@ def _found(blank: Verification, result: Result) -> Verification:
         seconds=result.seconds,
         stop_reason=result.stop_reason,
         confirmation=second,
-        certified=is_checked or (certificate is not None and certificate.complete),
+        certified=is_checked if second else certificate is not None and certificate.complete,
         certificate=certificate,
     )
 
