@@ -117,10 +117,12 @@ def test_it_walks_a_grid_by_its_lines(objective):
     assert found == 400 * 100 + sum(service) * (objective == "duration")
 
 
-@pytest.mark.parametrize(("size", "windowed"), [(150, 0), (60, 0.3), (300, 0.01)])
-def test_a_run_by_iterations_does_not_depend_on_its_slices(size, windowed, monkeypatch):
+@pytest.mark.parametrize(
+    ("size", "windowed", "steps"), [(150, 0, 6000), (40, 0.3, 30_000), (300, 0.01, 6000)]
+)
+def test_a_run_by_iterations_does_not_depend_on_its_slices(size, windowed, steps, monkeypatch):
     instance, standings = scattered(1, size, windowed, is_skewed=True), []
     for seconds in (1e-5, 1.0):
         monkeypatch.setattr("tourproof.core.budget.SLICE_SECONDS", seconds)
-        standings.append(run_alone("search", instance, "travel", iterations=6000).standing)
+        standings.append(run_alone("search", instance, "travel", iterations=steps).standing)
     assert standings[0] == standings[1] and standings[0].value is not None

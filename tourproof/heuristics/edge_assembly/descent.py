@@ -4,12 +4,12 @@ It takes in 2-opt and Or-opt, for stretches of any length. As in Lin and Kernigh
 followed only while its gain so far is positive, so windows are checked only for moves that pay.
 """
 
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
 
 from tourproof.core.budget import Pace
-from tourproof.core.incumbent import Steps
 from tourproof.core.jit import inlined, kernel, subroutine
 from tourproof.core.network import Network
 from tourproof.heuristics.edge_assembly.candidates import Candidates
@@ -38,7 +38,7 @@ class _Queue(NamedTuple):
 
 def descend(
     network: Network, near: Candidates, wiring: Wiring, path: IntArray, random: np.random.Generator
-) -> Steps:
+) -> Generator[None, None, None]:
     """Improve the path in place. No move adds time warp."""
     size = len(path) - 1
     queue = _Queue(random.permutation(size), np.ones(size, np.int64), np.array([0, size]))

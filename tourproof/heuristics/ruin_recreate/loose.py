@@ -7,7 +7,7 @@ keep the variety in which the others turn up, so pools of the two kinds take tur
 
 import itertools
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +42,7 @@ class Round(NamedTuple):
 
 
 _TRAVEL_ROUNDS = (
-    Round(member=Recipe(0.55, 20, 0.25, 5, 1), child=Recipe(0.1, 4, 0.25, 5, 1), patience=4),
+    Round(member=Recipe(0.3, 28, 0.5, 5, 3), child=Recipe(0.1, 4, 0.25, 5, 2), patience=4),
     Round(member=Recipe(0.1, 2.5, 0.25, 12, 1), child=Recipe(0.05, 1.1, 0.25, 12, 1), patience=7),
 )
 # A low ceiling suits a day that its driving fills, and a high one a day that its two ends decide.
@@ -53,9 +53,9 @@ _DAY_ROUNDS = (
 _SPREAD = 1.8
 # Runs are short, so the penalty starts low and adapts fast.
 _FIRST_PENALTY, QUICK_PENALTY_FACTOR = 0.3, 1.03
-_MOST_GROWTH = 6
-# After each round, from the best tour.
-_POLISHING_RUNS = 4
+_MOST_EFFORT = 100.0
+# Plain runs settle the easy instances sooner, and polish the best tour after each round.
+_FIRST_RUNS, _POLISHING_RUNS = 8, 4
 
 
 class LooseSearch(TourSearch):
@@ -72,28 +72,36 @@ class LooseSearch(TourSearch):
         return self._walk.elite[1:-1]
 
     def _plan(self, budget: Budget) -> Steps:
-        settings, effort, results = self._settings, 1.0, [0, 0]
-        rounds = _TRAVEL_ROUNDS if self._state["goal"] == LEAST_COST else _DAY_ROUNDS
         near = yield from proximity_of(self._network, self._forbidden)
-        for number in itertools.count():
-            has_tour = self._incumbent.value is not None
-            if has_tour and number:
-                kind = _next_kind(number, results, near.cost_unit)
-                results[kind] = yield from self._breed(near, rounds[kind], effort)
-            steps = math.ceil(settings.first_length * effort * len(self._walk.path))
-            for _ in range(_POLISHING_RUNS if has_tour else 1):
-                walk = self._start_run(near, from_scratch=not has_tour and number % 2 == 1)
-                yield from self._anneal(near, walk, steps, settings.cooling)
-            effort = min(effort * settings.growth, 1e6)
+        for number, effort in enumerate(self._efforts()):
+            yield from self._plain_run(near, effort, from_scratch=number % 2 == 1)
+            if number >= _FIRST_RUNS and self._incumbent.value is not None:
+                break
+        rounds = _TRAVEL_ROUNDS if self._state["goal"] == LEAST_COST else _DAY_ROUNDS
+        results = [0, 0]
+        for number, effort in enumerate(self._efforts()):
+            kind = _next_kind(number, results, near.cost_unit)
+            results[kind] = yield from self._breed(near, rounds[kind], math.sqrt(effort))
+            for _ in range(_POLISHING_RUNS):
+                yield from self._plain_run(near, effort, from_scratch=False)
+
+    def _efforts(self) -> Iterator[float]:
+        growths = itertools.repeat(self._settings.growth)
+        return itertools.accumulate(growths, lambda a, b: min(a * b, _MOST_EFFORT), initial=1.0)
+
+    def _plain_run(self, near: Proximity, effort: float, from_scratch: bool) -> Steps:
+        steps = math.ceil(self._settings.first_length * effort * len(self._walk.path))
+        walk = self._start_run(near, from_scratch)
+        yield from self._anneal(near, walk, steps, self._settings.cooling)
 
     def _breed(self, near: Proximity, plan: Round, effort: float) -> Generator[None, None, int]:
         """The best value of one pool."""
         random, size = self._run_random, len(self._network.opens)
-        count = int(self._settings.population * min(effort**0.5, _MOST_GROWTH))
+        count = int(self._settings.population * effort)
         pool, idle = TourPool(count, size), 0
         for _ in range(count):
             path = np.pad(self._window_order(random.uniform(0.3, 0.7, size - 1)), 1)
-            yield from self._grow(near, pool, path, plan.member, plan, effort**0.5)
+            yield from self._grow(near, pool, path, plan.member, plan, effort)
         while len(pool.paths) > 1 and idle < plan.patience * count:
             is_best = yield from self._grow(near, pool, pool.child(random), plan.child, plan, 1.0)
             idle = 0 if is_best else idle + 1
@@ -137,7 +145,7 @@ class LooseSearch(TourSearch):
 
 def _next_kind(number: int, results: list[int], margin: float) -> int:
     """By turns, but a kind of round that last did clearly worse gets one turn in four."""
-    if number <= len(results) or abs(results[0] - results[1]) <= margin:
-        return (number - 1) % 2
+    if number < len(results) or abs(results[0] - results[1]) <= margin:
+        return number % 2
     worse = int(results[1] > results[0])
-    return worse if number % 4 == 2 else 1 - worse
+    return worse if number % 4 == 1 else 1 - worse
