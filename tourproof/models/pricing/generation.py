@@ -21,12 +21,12 @@ _RADIUS, _LEAST_RADIUS = 0.05, 0.01
 _STRAIN = 0.05
 # The LP counts as solved once its doubt is this share of the way from its value to the target.
 _ACCURACY = 0.3
-# Exact pricing that cannot close the branch waits until the heuristics have done so much its work.
+# Exact pricing that cannot close the branch waits until the heuristics have matched its work.
 _GUESSES_PER_PROOF = 1.0
 # Narrowing needs a gap of at most so many typical prizes, and this share of the last one.
 _WIDEST_GAP, _GAP_SHARE = 4.0, 0.6
 _LEAST_WORK_TO_NARROW = 1_000_000
-# The LP keeps so many, and is purged at twice as many.
+# The LP is cut back to so many routes when it has twice as many.
 ROUTES_PER_STOP = 2
 
 
