@@ -23,7 +23,7 @@ from tourproof.instances.ticks import IntArray
 __all__ = ["Settings", "TourSearch", "run"]
 
 # Each step moves the penalty this much towards a tour that is feasible half of the time.
-_PENALTY_FACTOR = 1.0025
+_PENALTY_FACTOR, _TRAVEL_PENALTY_FACTOR = 1.0025, 1.015
 # The range of the penalty for a unit of warp, in the cost of a unit of travel time.
 _LEAST_PENALTY, _MOST_PENALTY = 0.02, 1000.0
 # Against a deadline there is always warp, so each run draws a ceiling up to this instead.
@@ -81,6 +81,8 @@ class TourSearch(Search):
         self._walk.elite[1:-1] = self._window_order(0.5)
         self._state = self._walk.state[0]
         self._state["best_value"] = self._reported = NO_TOUR
+        is_travel = objective is Objective.TRAVEL
+        self._penalty_factor = _TRAVEL_PENALTY_FACTOR if is_travel else _PENALTY_FACTOR
         self._wait_weights = None
         # What the walk's value exceeds the objective's by.
         self._offset = 0
@@ -88,7 +90,7 @@ class TourSearch(Search):
             self._wait_weights = instance.wait_weights
         elif objective is Objective.DURATION and instance.departure is None:
             self._state["goal"] = SHORTEST_DAY
-        elif objective is not Objective.TRAVEL:
+        elif not is_travel:
             self._state["goal"] = EARLIEST_RETURN
             self._offset = int(instance.opens[0]) * (objective is Objective.DURATION)
 
@@ -106,7 +108,7 @@ class TourSearch(Search):
         temperature = settings.temperature * settings.spread ** random.uniform(-1, 1)
         heat["temperature"], unit = temperature * near.cost_unit, near.cost_per_time
         walk: Walk = self._walk
-        self._set_pace(_PENALTY_FACTOR, settings.exchanges * (self._wait_weights is None))
+        self._set_pace(self._penalty_factor, settings.exchanges * (self._wait_weights is None))
         if self._wait_weights is not None:
             weights, travel_weight = self._wait_weights.values, 10**self._wait_weights.decimals
             guide_weight = travel_weight * (1 + random.uniform() ** 3)
