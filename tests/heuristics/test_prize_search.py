@@ -183,3 +183,12 @@ def test_it_finds_a_way_to_an_end_that_only_a_stop_leads_to(prize):
     instance = tp.Instance([[0, 1, 9], [1, 0, 9], [9, 9, 0]], [(0, 5)] * 3, prizes=[0, prize, 0])
     instance = instance.replaced(straight_to_end=None)
     assert run_alone("search", instance, "prize", iterations=500).standing.routes == ((1,),)
+
+
+def test_it_takes_a_road_over_stops_without_a_prize():
+    road = set(itertools.pairwise([0, 4, 1, 2, 0]))
+    forbidden = [[(a, b) not in road for b in range(6)] for a in range(6)]
+    instance = tp.Instance(1 - np.eye(6, dtype=int), [(0, 50)] * 6, prizes=[0, 0, 5, 0, 0, 0])
+    for vehicles in (1, 2):
+        closed = instance.forbidding(forbidden).with_vehicles(vehicles)
+        assert run_alone("search", closed, "prize", iterations=20_000).value == -5

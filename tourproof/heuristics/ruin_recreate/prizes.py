@@ -25,7 +25,7 @@ from tourproof.heuristics.shared.proximity import proximity_of
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 
-_FEWEST_MEMBERS, _GENERATIONS_PER_MEMBER = 4, 1.6
+_FEWEST_MEMBERS, _GENERATIONS_PER_MEMBER = 4, 2.2
 # Above so many served stops a child needs more steps for each, until no population pays.
 _FEW_STOPS, _SHORTEST_CHILD = 100, 100
 _FOUNDER_LENGTH = 2

@@ -17,7 +17,7 @@ from tourproof.heuristics.shared.schedule import VISIT
 from tourproof.instances.instance import Instance
 from tourproof.instances.ticks import IntArray
 
-_PENALTY_RATE = 0.035
+_PENALTY_RATE = 0.03
 # A run's first penalty is so many times what the routes earn, or this share of the last run's.
 _FIRST_PENALTY, _PENALTY_KEPT = 3.3, 0.2
 # In mean prizes, for one vehicle.
@@ -47,7 +47,6 @@ class Annealer:
         for name in ("most_strings", "longest_string", "most_outsiders", "tail_swap_rate"):
             self._state[name] = getattr(settings, name)
         self._state["blink_span"] = 1 / max(settings.blink_rate, 1e-12)
-        self._state["anchors"] = instance.size - 1
         self._heat = self._heats[0]
         self._heat["rise"] = math.exp(_PENALTY_RATE * settings.feasible_share)
         self._heat["fall"] = math.exp(_PENALTY_RATE * (settings.feasible_share - 1))
@@ -120,7 +119,6 @@ def _new_walk(instance: Instance, near: Proximity, vehicles: int, seed: int) -> 
         current=current,
         saved=saved,
         best=np.zeros(size + vehicles, np.int64),
-        anchors=np.arange(1, size),
         open_routes=np.zeros(vehicles, np.int64),
         candidates=np.zeros(size, np.int64),
         ranks=np.zeros(size),

@@ -48,7 +48,7 @@ def anneal_fleet(
         heat.step += 1
         # Drawn before the move, so that a lost one ends early.
         required = score(state, heat.penalty) - draw_allowance(heat, walk.random)
-        ruin(network, walk, walk.anchors[below(walk.random, state.anchors)], heat.penalty)
+        ruin(network, walk, 1 + below(walk.random, len(walk.stops) - 1), heat.penalty)
         recreate(network, walk, heat.penalty, required)
         if state.warp == 0 and state.prize >= state.best_prize:
             _keep_if_record(state, walk.current, walk.costs, walk.best)

@@ -60,6 +60,7 @@ def survivors(members: list[Member], count: int, spacing: float) -> list[Member]
 
 def _places(members: list[Member]) -> NDArray[np.float32]:
     starts = np.array([member.starts for member in members])
+    starts = starts[:, (starts >= 0).any(axis=0)]
     served = starts[starts >= 0]
     scaled = (starts - served.min()) / (_FAR_APART * max(1.0, np.ptp(served)))
     return np.where(starts >= 0, scaled, -1).astype(np.float32)

@@ -1,5 +1,7 @@
 """The second half of a move: insert the candidates, each at its best place if that pays."""
 
+import math
+
 from tourproof.core.jit import inlined
 from tourproof.core.network import Network
 from tourproof.heuristics.ruin_recreate.fleets.walk import (
@@ -10,10 +12,10 @@ from tourproof.heuristics.ruin_recreate.fleets.walk import (
     score,
     serve,
 )
-from tourproof.heuristics.shared.randomness import uniform
+from tourproof.heuristics.shared.randomness import below, uniform
 from tourproof.heuristics.shared.schedule import first_position_open_at, unsigned
 
-_FILL_RATE = 0.12
+_FILL_RATE, _FORCE_RATE, _MOST_FORCED = 0.12, 0.01, 4
 _MOST_NOISE, _MOST_PREFERENCE = 2.0, 0.75
 # Above any real detour, and below the surcharge on a place that is passed over.
 _ANY_DETOUR, _BLINK_BIT = 2.0**61, 62
@@ -25,12 +27,16 @@ def recreate(network: Network, walk: FleetWalk, penalty: float, required: float)
     state, on_offer = walk.state[0], _order_candidates(walk)
     # In the end only the prize counts, so now and then take whatever fits, paying or not.
     fills = uniform(walk.random) < _FILL_RATE
+    # The only road to a prize may lead over several stops, of which none pays or fits alone.
+    forced = 1 + below(walk.random, _MOST_FORCED) if uniform(walk.random) < _FORCE_RATE else 0
     time_per_warp = 2 * _ANY_DETOUR if fills else penalty / state.price
     for index in range(state.candidates):
         stop = unsigned(walk.candidates[index])
         candidate, window = walk.stops[stop], (network.opens[stop], network.closes[stop])
         into, onward = walk.times_into[stop], network.times[stop]
         allowance = _ANY_DETOUR if fills else candidate.prize / state.price
+        if index < forced:
+            allowance = math.inf
         best_route, best_position = UNSERVED, 0
         for opened in range(state.open_routes):
             route = walk.open_routes[opened]
@@ -54,7 +60,7 @@ def recreate(network: Network, walk: FleetWalk, penalty: float, required: float)
             save(walk, best_route)
             serve(network, walk, best_route, best_position, stop)
         on_offer -= candidate.prize
-        if score(state, penalty) + on_offer <= required and not fills:
+        if score(state, penalty) + on_offer <= required and not fills and not forced:
             return
 
 

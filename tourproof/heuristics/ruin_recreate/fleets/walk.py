@@ -32,7 +32,7 @@ STATE = np.dtype(
     [(name, "f8") for name in ("price", "earning_rate", "blink_span", "tail_swap_rate")]
     + [(name, "i8") for name in ("most_strings", "longest_string", "most_outsiders")]
     + [(name, "i8") for name in ("prize", "time", "warp", "best_prize", "best_cost")]
-    + [(name, "i8") for name in ("move", "anchors", "candidates", "open_routes")]
+    + [(name, "i8") for name in ("move", "candidates", "open_routes")]
 )
 # A route's `key` is the sum of its stops' random keys, and so stands for their set.
 ROUTE = np.dtype(
@@ -62,8 +62,6 @@ class FleetWalk(NamedTuple):
     """The routes that the present move has changed, as they were."""
     best: IntArray
     """The record of this run: its routes one after another, each ended by the depot."""
-    anchors: IntArray
-    """The stops near which this run makes its moves."""
     open_routes: IntArray
     """The routes that the present move may insert into."""
     candidates: IntArray
