@@ -127,7 +127,8 @@ def _may_reach(drill: _Drill, kernel: str) -> bool:
     if not kernel.startswith("tourproof.heuristics."):
         return method.proves
     folder = method.modules[drill.objective].split(".")[2]
-    return not method.proves and kernel.split(".")[2] in (folder, "shared")
+    borrowed = ("shared", "edge_assembly") if method.name == "search" else ("shared",)
+    return not method.proves and kernel.split(".")[2] in (folder, *borrowed)
 
 
 def _run(drill: _Drill) -> tuple[set[str], bool]:

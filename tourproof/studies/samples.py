@@ -51,6 +51,10 @@ SAMPLES = {
     "fleet": Sample(lambda: _prizes(25).with_vehicles(2), (PRIZE,), is_for_all=True),
     "loose": Sample(lambda: _day(40, 700), (TRAVEL,)),
     "windowless": Sample(lambda: _day(60, 10**6), (TRAVEL, WEIGHTED_WAIT)),
+    "always open": Sample(
+        lambda: Instance(generate(40, seed=1).times, [(0, None)] * 41), (TRAVEL,)
+    ),
+    "long": Sample(lambda: _day(300, 30_000), (MAKESPAN,)),
     "impossible": Sample(_impossible, (TRAVEL,), is_for_all=True),
 }
 
