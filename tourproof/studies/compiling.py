@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -113,13 +113,11 @@ def _drills() -> Iterator[_Drill]:
     """Heuristics come first, since provers start from them. Neighbours need different kernels."""
     distinct = [it for it in METHODS.values() if not it.uses_ortools and it.name != "ruin-recreate"]
     for kind in Kind:
-        for name, (_, objectives, is_for_all) in SAMPLES.items():
-            methods = [it for it in distinct if it.kind is kind]
-            for objective in objectives:
-                for method in methods:
-                    is_wanted = is_for_all or method.proves or method.name == "search"
-                    if is_wanted and method.supports(sample(name), objective):
-                        yield _Drill(method.name, name, objective, 0)
+        methods = [it for it in distinct if it.kind is kind]
+        for name, (_, objectives, chosen, _) in SAMPLES.items():
+            for objective, method in product(objectives, methods):
+                if method.name in (chosen or METHODS) and method.supports(sample(name), objective):
+                    yield _Drill(method.name, name, objective, 0)
 
 
 def _may_reach(drill: _Drill, kernel: str) -> bool:
@@ -135,11 +133,7 @@ def _run(drill: _Drill) -> tuple[set[str], bool]:
     """The kernels that this process has run so far, and whether the drill was cut short."""
     jit.announcer.may_announce = lambda: False
     proves = METHODS[drill.method].proves
-    limits = Limits(
-        seconds=drill.seconds,
-        workers=1,
-        iterations=None if proves else round(20_000 * drill.seconds),
-    )
+    limits = Limits(seconds=drill.seconds * SAMPLES[drill.sample].patience, workers=1)
     solve = Solve(sample(drill.sample), drill.objective, method=drill.method)
     result = solve.run(limits, certify=proves, explain=True)
     if result.certificate is not None and result.certificate.document is not None:
@@ -150,7 +144,7 @@ def _run(drill: _Drill) -> tuple[set[str], bool]:
         _start_one_tree(sample(drill.sample))
     checker = sys.modules.get("tourproof.validate.proofs.compiling")
     reached = {it.name for it in jit.kernels if it.loaded} | getattr(checker, "called", set())
-    return reached, result.stop_reason in ("time", "iterations")
+    return reached, result.stop_reason == "time"
 
 
 def _start_one_tree(instance: Instance) -> None:

@@ -16,8 +16,10 @@ TRAVEL, MAKESPAN, DURATION, WEIGHTED_WAIT, PRIZE = Objective
 class Sample(NamedTuple):
     make: Callable[[], Instance]
     objectives: tuple[Objective, ...]
-    is_for_all: bool = False
-    """Whether the papers' heuristics get it too, beside the search and the provers."""
+    methods: tuple[str, ...] = ()
+    """By default, all that support it."""
+    patience: int = 1
+    """How many times the usual time a method gets, where a kernel is called late."""
 
 
 def _day(stops: int, width: int, **arguments: Any) -> Instance:
@@ -33,29 +35,23 @@ def _prizes(stops: int) -> Instance:
     return Instance(drawn.times, windows, prizes=prizes, service=[0] + [10] * stops)
 
 
-def _impossible() -> Instance:
-    drawn = generate(12, seed=1)
-    return Instance(drawn.times, [(0, 999)] + [(0, 130)] * 12)
+def _alike(stops: int, closes: int | None) -> Instance:
+    return Instance(generate(stops, seed=1).times, [(0, None)] + [(0, closes)] * stops)
 
 
 SAMPLES = {
     "narrow": Sample(
         lambda: _day(15, 150, wait_weights=np.arange(16) % 3),
         (TRAVEL, MAKESPAN, DURATION, WEIGHTED_WAIT),
-        is_for_all=True,
     ),
-    "prizes": Sample(lambda: _prizes(20), (PRIZE,), is_for_all=True),
-    "rules": Sample(
-        lambda: _day(10, 300, after=[None, None, [1], *[None] * 8]), (TRAVEL, DURATION)
-    ),
-    "fleet": Sample(lambda: _prizes(25).with_vehicles(2), (PRIZE,), is_for_all=True),
-    "loose": Sample(lambda: _day(40, 700), (TRAVEL,)),
-    "windowless": Sample(lambda: _day(60, 10**6), (TRAVEL, WEIGHTED_WAIT)),
-    "always open": Sample(
-        lambda: Instance(generate(40, seed=1).times, [(0, None)] * 41), (TRAVEL,)
-    ),
-    "long": Sample(lambda: _day(300, 30_000), (MAKESPAN,)),
-    "impossible": Sample(_impossible, (TRAVEL,), is_for_all=True),
+    "prizes": Sample(lambda: _prizes(20), (PRIZE,)),
+    "rules": Sample(lambda: _day(10, 300, after={2: [1]}), (TRAVEL, DURATION)),
+    "fleet": Sample(lambda: _prizes(25).with_vehicles(2), (PRIZE,)),
+    "large fleet": Sample(lambda: _prizes(60).with_vehicles(4), (PRIZE,), ("search",), patience=5),
+    "loose": Sample(lambda: _day(40, 700), (TRAVEL,), ("search", "branch-and-cut", "auto")),
+    "long": Sample(lambda: _day(300, 2000), (TRAVEL,), ("search",)),
+    "windowless": Sample(lambda: _alike(45, None), (TRAVEL,), ("search", "branch-and-cut")),
+    "impossible": Sample(lambda: _alike(12, 130), (TRAVEL,), ("search", "labelling", "auto")),
 }
 
 
