@@ -22,7 +22,7 @@ from tourproof.studies.campaign.references import References
 TOUR_CASES = [(objective, 1) for objective in Objective if objective is not Objective.PRIZE]
 PRIZE_CASES = [(Objective.PRIZE, vehicles) for vehicles in range(1, 5)]
 OTHER_SETS = "orienteering/*/*", "rifki/*", "windowless/*"
-# Characters of JSON. The package keeps to 5 MB, and so holds no proof of a mere bound.
+# Characters of JSON. The package keeps to 5 MB.
 LONGEST_PROOF = 2_000_000
 
 
@@ -39,26 +39,31 @@ def known_of(source: object) -> Known:
 
 
 def case_of(
-    instance: tp.Instance, objective: Objective, known: list[Known], proofs: list[dict[str, Any]]
+    instance: tp.Instance,
+    objective: Objective,
+    known: list[Known],
+    proofs: list[dict[str, Any]],
+    published: Decimal | None,
 ) -> tuple[dict[str, object], str | None]:
-    """The case, and the shortest proof of its optimum."""
+    """The case, and the shortest proof of its bound if that is optimal or refutes `published`."""
     solved, bounded = (
         [it for it in known if getattr(it, key) is not None] for key in ("value", "bound")
     )
-    best = min(solved, key=lambda it: objective.sign * (it.value or 0), default=None)
-    strongest = max(
-        reversed(bounded), key=lambda it: objective.sign * (it.bound or 0), default=None
-    )
+    sign = objective.sign
+    best = min(solved, key=lambda it: sign * it.value, default=None)
+    # Of equal bounds the newest counts, since it has the certificate.
+    strongest = max(reversed(bounded), key=lambda it: sign * it.bound, default=None)
     value, bound = best and best.value, strongest and strongest.bound
     if best is not None:
         assert tp.check(instance, best.routes, objective=objective, claimed=value).passed
-        assert bound is None or objective.sign * (value - bound) >= 0
+        assert bound is None or sign * (value - bound) >= 0
+    refutes = None not in (published, bound) and sign * (bound - published) > 0
     texts = [
-        json.dumps(it["proof"], separators=(",", ":")) for it in proofs if it["bound"] == bound
+        json.dumps(it["proof"], separators=(",", ":"))
+        for it in proofs
+        if it["bound"] == bound and (value == bound or refutes)
     ]
-    proof = min(
-        (it for it in texts if value == bound and len(it) <= LONGEST_PROOF), key=len, default=None
-    )
+    proof = min((it for it in texts if len(it) <= LONGEST_PROOF), key=len, default=None)
     return {
         "routes": best and [" ".join(map(str, route)) for route in best.routes],
         "bound": strongest and f"{bound:f}",
@@ -106,7 +111,9 @@ def main(results: list[Path], folders: list[Path]) -> None:
                     "published": published and f"{published.value:f}",
                     "source": published and published.source,
                 }
-                case, proof = case_of(fleet, objective, known, proofs)
+                case, proof = case_of(
+                    fleet, objective, known, proofs, published and published.value
+                )
                 entry["cases"].append(facts | case)
                 if proof is not None:
                     archives[certificates.archive_of(entry["names"])][key] = proof

@@ -1,12 +1,14 @@
 """Regenerate docs/findings.md from an audit of the claims that ship in the package."""
 
+import csv
+import tempfile
 from collections import Counter
 from functools import partial
 from pathlib import Path
 
 import tourproof as tp
 from benchmarks.common import data
-from tourproof.files import write_text
+from tourproof.files import write_csv, write_text
 from tourproof.present.tables import Table, markdown
 from tourproof.studies.audit.judging import Finding
 from tourproof.validate.verdicts import VERDICTS
@@ -34,6 +36,17 @@ These cannot hold as printed, but a convention or a slip was computed to fit.
 ## Mismatches without one
 
 {unexplained}
+## The best-known prizes
+
+These are the highest values that we found in tables up to 2020, for the 304 cases of orienteering.
+Most come without routes. Newer records may exist, so where one is `improved` we claim none.
+
+{prize_totals}
+No solution on our copies reaches the values below. Each bound was proved by
+[branch and price](fleets.md), and confirmed a second way, by the [checker](certificates.md) of its
+certificate. `tourproof verify FILE --vehicles M --confirm` repeats that check.
+
+{prizes}
 ## Published routes and the collection's table
 
 {routes}"""
@@ -63,6 +76,19 @@ def listed(findings: list[Finding]) -> str:
     return markdown(rows + [[*key, "; ".join(names)] for key, names in sources.items()])
 
 
+def best_known_prizes() -> list[Finding]:
+    with (data() / "reference.csv").open(encoding="utf-8") as file:
+        rows = [it for it in csv.DictReader(file) if it["objective"] == "prize"]
+    claims = [["instance", "set", "objective", "vehicles", "value", "source"]]
+    for row in rows:
+        path = Path(row["file"])
+        if path.parent.name != "solomon50":
+            claims.append([path.stem, path.parent.name, *(row[it] for it in claims[0][2:])])
+    with tempfile.TemporaryDirectory() as folder:
+        write_csv(Path(folder, "prizes.csv"), claims)
+        return tp.audit(Path(folder, "prizes.csv"), data(), time_limit=0).claims
+
+
 def main() -> None:
     audit = partial(tp.audit, instances=data(), time_limit=3, workers=1)
     papers = audit(None).claims
@@ -79,7 +105,10 @@ def main() -> None:
         if it.flags or it.verdict not in ("optimal", "attained")
     ]
     routes = f"{totals(lists)}\n{listed(noted)}"
+    prizes = best_known_prizes()
     text = TEXT.format(
+        prize_totals=totals({"best known": prizes}),
+        prizes=listed([it for it in prizes if it.verdict == "impossible"]),
         totals=totals(by_paper),
         stated=sum(it.convention is not None for it in papers),
         explained=listed([it for it in fallen if it.causes]),

@@ -14,6 +14,7 @@ from tourproof.core.settings import NoSettings
 from tourproof.hybrid.methods import METHODS, Kind, Method
 from tourproof.instances.objective import Objective
 
+FOR_TRAVEL = [name for name, method in METHODS.items() if "travel" in method.modules]
 HEURISTICS = [name for name, method in METHODS.items() if method.kind is Kind.HEURISTIC]
 
 
@@ -56,7 +57,7 @@ def test_auto_equals_brute_force(objective, seed):
 
 
 @pytest.mark.parametrize("stops", [0, 1, 2])
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", FOR_TRAVEL)
 def test_zero_one_and_two_stops(stops, method):
     instance = tp.generate(stops, width=500)
     result = tp.solve(instance, method=method, iterations=3, time_limit=5)
@@ -233,7 +234,7 @@ def test_a_prover_that_gave_up_is_named_though_the_run_goes_on_to_its_limit(cli,
 def test_crosscheck_runs_every_applicable_method(cli, tiny):
     outcome = cli("crosscheck", tiny, "--time-limit", 2, "--json")
     assert (outcome.status, outcome.json["consistent"]) == (0, True)
-    assert {it["method"] for it in outcome.json["methods"]} == set(METHODS) - {"auto", "search"}
+    assert {it["method"] for it in outcome.json["methods"]} == set(FOR_TRAVEL) - {"auto", "search"}
 
 
 @pytest.mark.parametrize(
