@@ -159,6 +159,6 @@ def to_json(value: object) -> str:
     if isinstance(value, Mapping):
         pairs = (f"{json.dumps(key)}: {to_json(item)}" for key, item in value.items())
         return "{" + ", ".join(pairs) + "}"
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple) and not {int, str}.issuperset(map(type, value)):
         return "[" + ", ".join(map(to_json, value)) + "]"
     return json.dumps(value, allow_nan=False)

@@ -32,9 +32,9 @@ def main() -> None:
 
 def _status_of_command() -> int:
     try:
-        from tourproof.cli.app import app_for
+        from tourproof.cli.app import run
 
-        app_for(*sys.argv[1:2])(prog_name="tourproof")
+        run(sys.argv[1:])
     except KeyboardInterrupt:
         return INTERRUPTED
     except SystemExit as ending:

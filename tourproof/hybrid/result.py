@@ -168,8 +168,9 @@ class Result:
 
     def as_dict(self) -> dict[str, object]:
         """The keys of `--json`, which is also the solution format."""
-        fields = asdict(replace(self, certificate=None))
+        fields = asdict(replace(self, certificate=None, labels=[], trace=[]))
         del fields["trace"]
+        fields["labels"] = list(self.labels)
         fields["certificate"] = self.certificate and self.certificate.as_dict()
         return {"format_version": SOLUTION_FORMAT_VERSION, **fields, "gap": self.gap}
 

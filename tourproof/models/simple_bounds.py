@@ -11,7 +11,8 @@ from tourproof.instances.ticks import IntArray
 from tourproof.models.day_limits import narrowed
 
 NAME = "simple bound"
-_ROWS_AT_ONCE = 256
+# So many stay in the processor's cache.
+_ENTRIES_AT_ONCE = 1 << 15
 
 
 def prove(instance: Instance, objective: Objective, incumbent: Incumbent) -> None:
@@ -74,10 +75,11 @@ def _reduced_sum(costs: IntArray) -> int:
         return 0
     far = 1 << 61
     leaving, entering = 0, np.full(len(costs), far)
-    for first in range(0, len(costs), _ROWS_AT_ONCE):
-        rows = costs[first : first + _ROWS_AT_ONCE].copy()
+    height = max(1, _ENTRIES_AT_ONCE // len(costs))
+    for first in range(0, len(costs), height):
+        rows = costs[first : first + height].copy()
         np.fill_diagonal(rows[:, first:], far)
         least = rows.min(axis=1, keepdims=True)
         leaving += int(least.sum())
-        np.minimum(entering, (rows - least).min(axis=0), out=entering)
+        np.minimum(entering, np.subtract(rows, least, out=rows).min(axis=0), out=entering)
     return leaving + int(entering.sum())
