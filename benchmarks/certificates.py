@@ -1,6 +1,7 @@
 """Check every certificate that the catalogue ships, or compare checking with proving."""
 
 import argparse
+import importlib
 import sys
 import tempfile
 from collections import Counter
@@ -99,7 +100,7 @@ def overhead(results: list[Path], every: int, longest: float) -> None:
     )
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", nargs="*", type=Path, help="the campaigns that wrote them")
     parser.add_argument("--cores", type=int, default=2)
@@ -110,3 +111,8 @@ if __name__ == "__main__":
         overhead(asked.results, asked.overhead, asked.longest)
     else:
         shipped(asked.cores, asked.results)
+
+
+if __name__ == "__main__":
+    # Worker processes find `check_shipped` by the module's own name.
+    importlib.import_module("benchmarks.certificates").main()
