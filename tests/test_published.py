@@ -4,6 +4,7 @@ import csv
 from collections import Counter
 from decimal import Decimal
 from functools import cache
+from pathlib import Path
 
 import pytest
 
@@ -45,6 +46,7 @@ def test_every_file_reads(data):
 
 
 def test_the_catalogue_replays_and_agrees_with_every_reference(data, references):
+    refuted = []
     for row in references:
         if not row["file"].startswith(("tsptw", "orienteering", "rifki", "windowless")):
             continue
@@ -53,10 +55,30 @@ def test_the_catalogue_replays_and_agrees_with_every_reference(data, references)
         if record is None and objective is Objective.DURATION:
             continue
         assert record.published == published, row
-        assert objective.sign * (published - record.bound) >= 0, row
+        if objective.sign * (published - record.bound) < 0:
+            assert record.certified and row["claimed_optimal"] == "no", row
+            refuted.append(f"{Path(row['file']).stem}/{row['vehicles']}")
         assert row["claimed_optimal"] == "no" or objective.sign * (record.value - published) >= 0, (
             row
         )
+    assert " ".join(sorted(refuted)) == (
+        "pr02/3 pr03/4 pr06/3 pr12/1 pr12/2 pr14/1 pr14/2 pr16/1 pr16/2 pr17/2 pr19/1 pr20/1"
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "objective", "vehicles"),
+    [
+        ("tsptw/AFG/rbg049a.tw", "travel", 1),
+        ("tsptw/Dumas/n40w40.003.txt", "weighted-wait", 1),
+        ("windowless/kroA100.tsp", "travel", 1),
+        ("orienteering/cordeau/pr17.txt", "prize", 2),
+    ],
+)
+def test_a_shipped_certificate_is_accepted(data, name, objective, vehicles):
+    outcome = tp.verify(read(data / name), "1", objective, vehicles=vehicles, confirm=True)
+    assert (outcome.recorded, outcome.certified, outcome.value) == (True, True, outcome.bound)
+    assert str(outcome.confirmation) == "confirmed by certificate"
 
 
 def test_no_published_route_raises_a_false_alarm(data):

@@ -60,7 +60,10 @@ def test_auto_equals_brute_force(objective, seed):
 @pytest.mark.parametrize("method", FOR_TRAVEL)
 def test_zero_one_and_two_stops(stops, method):
     instance = tp.generate(stops, width=500)
-    result = tp.solve(instance, method=method, iterations=3, time_limit=5)
+    # OR-Tools' routing uses all its time where there is nothing to improve.
+    result = tp.solve(
+        instance, method=method, iterations=3, time_limit=1 if method == "routing" else 5
+    )
     assert result.value == Oracle(instance).optimum("travel")
     assert tp.check(instance, result.routes).feasible
 

@@ -12,7 +12,7 @@ import pytest
 import tourproof as tp
 from tests.conftest import TINY
 from tourproof.files import cache_folder
-from tourproof.library import catalogue
+from tourproof.library import catalogue, certificates
 
 
 @pytest.fixture
@@ -96,3 +96,18 @@ def test_a_bad_download_leaves_nothing_behind(case, serve, content, cut, message
     with pytest.raises(tp.InputError, match=message):
         tp.fetch("dumas", mirror=serve({"Dumas/n3w9.001.txt": content}, cut))
     assert not list(cache_folder().iterdir())
+
+
+def test_the_package_holds_each_certificate_that_the_catalogue_names_in_5_mb():
+    named = {
+        (
+            certificates.archive_of(entry["names"]),
+            certificates.key_of(fingerprint, it["objective"], it["vehicles"]),
+        )
+        for fingerprint, entry in catalogue.entries().items()
+        for it in entry["cases"]
+        if it["certified"]
+    }
+    archives = list(certificates.FOLDER.iterdir())
+    assert named == {(it, key) for it in archives for key in certificates.proofs_in(it)}
+    assert sum(it.stat().st_size for it in archives) <= 5_000_000

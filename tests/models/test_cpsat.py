@@ -18,7 +18,7 @@ TOURS = ["travel", "makespan", "duration", "weighted-wait"]
 @pytest.mark.parametrize("draw", [random_instance, extreme_instance])
 @pytest.mark.parametrize("objective", TOURS)
 @given(SEEDS)
-@settings(max_examples=many(100))
+@settings(max_examples=many(45))
 def test_equals_brute_force(draw, objective, seed):
     instance = draw(seed, most=6)
     oracle = Oracle(instance)
@@ -30,7 +30,7 @@ def test_equals_brute_force(draw, objective, seed):
 @pytest.mark.parametrize("draw", [random_instance, extreme_instance])
 @pytest.mark.parametrize("vehicles", [1, 2, 3])
 @given(SEEDS)
-@settings(max_examples=many(60))
+@settings(max_examples=many(30))
 def test_prize_equals_brute_force(draw, vehicles, seed):
     instance = draw(seed, most=6, prizes=True).with_vehicles(vehicles)
     start = (

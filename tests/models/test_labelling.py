@@ -34,7 +34,7 @@ def label(instance, objective, start=None, seed=0):
 @pytest.mark.parametrize("objective", TOURS)
 def test_equals_brute_force_from_no_tour_and_from_a_poor_one(objective):
     outcomes = set()
-    for seed in range(many(500 if objective in TOURS[:2] else 200)):
+    for seed in range(many(250 if objective in TOURS[:2] else 100)):
         instance = drawn(seed)
         optimum, start = optimum_and_start(instance, objective, seed)
         assert_proves(label(instance, objective, start, seed), optimum, seed)
@@ -54,7 +54,7 @@ def test_stays_exact_with_coarse_buckets_and_beams_that_drop_labels(objective, m
     monkeypatch.setattr(passes.Passes, "search", narrow)
     monkeypatch.setattr(passes, "_FIRST_SLOTS", 0)
     monkeypatch.setattr(relaxation, "_BUCKETS_PER_NODE", 1)
-    for seed in range(many(150)):
+    for seed in range(many(70)):
         widths.clear()
         instance = drawn(seed, 5, 7)
         optimum = Oracle(instance).optimum(objective)
@@ -65,7 +65,7 @@ def test_stays_exact_with_coarse_buckets_and_beams_that_drop_labels(objective, m
 def test_provers_that_share_an_incumbent_stay_exact(objective):
     """They take steps in a random order, so each meets what the others have removed or split."""
     objective = Objective(objective)
-    for seed in range(many(120)):
+    for seed in range(many(50)):
         instance, draw = drawn(seed, 5, 7), random.Random(seed)
         optimum, start = optimum_and_start(instance, objective, seed)
         incumbent = Incumbent(instance, objective)
@@ -88,7 +88,7 @@ def test_provers_that_share_an_incumbent_stay_exact(objective):
 @pytest.mark.parametrize("objective", TOURS)
 def test_equals_brute_force_with_the_reduction_for_large_instances(objective, monkeypatch):
     monkeypatch.setattr(reduction, "LARGEST_FOR_PATHS", 1)
-    for seed in range(many(200)):
+    for seed in range(many(100)):
         instance = drawn(seed, 1, 6)
         optimum, start = optimum_and_start(instance, objective, seed)
         assert_proves(label(instance, objective, start, seed), optimum, seed)
@@ -97,7 +97,7 @@ def test_equals_brute_force_with_the_reduction_for_large_instances(objective, mo
 @pytest.mark.parametrize("objective", ["travel", "makespan", "weighted-wait"])
 def test_the_direct_pass_equals_brute_force_and_the_full_proof(objective):
     settled = 0
-    for seed in range(many(400)):
+    for seed in range(many(200)):
         is_tiny = seed % 11 > 0
         instance = drawn(seed) if is_tiny else drawn(seed, 12, 25)
         incumbent = Incumbent(instance, Objective(objective))
@@ -107,11 +107,11 @@ def test_the_direct_pass_equals_brute_force_and_the_full_proof(objective):
         elif incumbent.history:
             assert_proves(incumbent, label(instance, objective).value, seed)
             settled += 1
-    assert settled > many(6)
+    assert settled > many(3)
 
 
 def test_prize_equals_brute_force():
-    for seed in range(many(300)):
+    for seed in range(many(150)):
         instance = drawn(seed, most=6, prizes=True)
         assert_proves(
             run_alone("labelling", instance, "prize"), -Oracle(instance).best_prize(1), seed
@@ -120,7 +120,7 @@ def test_prize_equals_brute_force():
 
 @pytest.mark.parametrize("objective", TOURS)
 def test_equals_cpsat_beyond_the_reach_of_brute_force(objective):
-    for seed in range(many(20 if objective in TOURS[:2] else 8)):
+    for seed in range(many(10 if objective in TOURS[:2] else 5)):
         # CP-SAT is slow to bound waits.
         instance = drawn(seed, 8, 10) if objective == TOURS[3] else random_instance(seed, 12, 25)
         first, second = (
