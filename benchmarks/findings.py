@@ -44,7 +44,9 @@ Most come without routes. Newer records may exist, so where one is `improved` we
 {prize_totals}
 No solution on our copies reaches the values below. Each bound was proved by
 [branch and price](fleets.md), and confirmed a second way, by the [checker](certificates.md) of its
-certificate. `tourproof verify FILE --vehicles M --confirm` repeats that check.
+certificate. `tourproof verify FILE --vehicles M --confirm` repeats that check. We have no routes
+for these values. Two papers report that of pr17, so their copies of the files may differ from
+ours.
 
 {prizes}
 ## Published routes and the collection's table
