@@ -46,13 +46,14 @@ nav:
       - formats.md
       - api.md
       - glossary.md
-  - Evidence:
+  - How it works:
       - search.md
+      - prize-search.md
       - proofs.md
+      - fleets.md
       - certificates.md
       - certificates-cuts.md
-      - fleets.md
-      - prize-search.md
+  - Evidence:
       - benchmarks.md
       - papers.md
       - findings.md

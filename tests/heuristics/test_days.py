@@ -7,8 +7,9 @@ import pytest
 
 import tourproof as tp
 from benchmarks.days_generator import WIDTHS, generate_day
+from tests.day_oracle import COMBINATIONS, DayOracle, objectives_for, ruled_instance
 from tests.heuristics.cases import from_python
-from tests.oracle import COMBINATIONS, DayOracle, many, objectives_for, ruled_instance, run_alone
+from tests.oracle import many, run_alone
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import Incumbent
 from tourproof.heuristics.ruin_recreate.days import needs, routes, runs

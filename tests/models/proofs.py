@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tests.oracle import Oracle, ruled_instance
+from tests.day_oracle import ruled_instance
+from tests.oracle import Oracle
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import INFEASIBLE, Incumbent
 from tourproof.hybrid.methods import METHODS

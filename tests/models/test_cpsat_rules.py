@@ -6,14 +6,8 @@ import pytest
 from ortools.sat.python import cp_model
 
 import tourproof as tp
-from tests.oracle import (
-    COMBINATIONS,
-    DayOracle,
-    many,
-    objectives_for,
-    ruled_instance,
-    run_alone,
-)
+from tests.day_oracle import COMBINATIONS, DayOracle, objectives_for, ruled_instance
+from tests.oracle import many, run_alone
 from tourproof.core.budget import finished
 from tourproof.core.incumbent import INFEASIBLE
 from tourproof.instances.features import Feature

@@ -5,8 +5,9 @@ import random
 import pytest
 
 import tourproof as tp
+from tests.day_oracle import COMBINATIONS, DayOracle, objectives_for, ruled_instance
 from tests.models.proofs import STOP_RULES, assert_proves, evidence_of, ruled, verdict
-from tests.oracle import COMBINATIONS, DayOracle, many, objectives_for, ruled_instance
+from tests.oracle import many
 from tourproof.core.incumbent import INFEASIBLE, Incumbent
 from tourproof.instances.objective import Objective
 from tourproof.instances.rules import DAY_RULES

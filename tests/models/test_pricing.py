@@ -7,16 +7,9 @@ import numpy as np
 import pytest
 
 import tourproof as tp
+from tests.day_oracle import DayOracle, ruled_instance
 from tests.models.proofs import assert_proves
-from tests.oracle import (
-    DayOracle,
-    Oracle,
-    extreme_instance,
-    many,
-    random_instance,
-    ruled_instance,
-    run_alone,
-)
+from tests.oracle import Oracle, extreme_instance, many, random_instance, run_alone
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import Incumbent
 from tourproof.hybrid.methods import METHODS

@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 import tourproof as tp
+from tests.day_oracle import ruled_instance
 from tests.models.proofs import optimum_and_start
 from tests.models.test_cuts import METHOD, OBJECTIVES, course, loose_day  # noqa: F401
-from tests.oracle import Oracle, extreme_instance, many, random_instance, ruled_instance, run_alone
+from tests.oracle import Oracle, extreme_instance, many, random_instance, run_alone
 from tourproof.core.budget import Budget
 from tourproof.core.incumbent import INFEASIBLE, Incumbent
 from tourproof.hybrid.methods import METHODS

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import tourproof as tp
+from tests.day_oracle import DayOracle
 from tests.models.proofs import STOP_RULES, evidence_of, optimum_and_start, ruled, verdict
 from tests.models.test_labelling import TOURS, drawn
-from tests.oracle import DayOracle, Oracle, many, run_alone
+from tests.oracle import Oracle, many, run_alone
 from tourproof.core.budget import finished
 from tourproof.core.incumbent import Incumbent
 from tourproof.core.network import network_of

@@ -7,7 +7,8 @@ from decimal import Decimal
 import pytest
 
 import tourproof as tp
-from tests.oracle import COMBINATIONS, DayOracle, many, objectives_for, ruled_instance
+from tests.day_oracle import COMBINATIONS, DayOracle, objectives_for, ruled_instance
+from tests.oracle import many
 from tourproof.instances.objective import Objective
 from tourproof.validate.replay import replay, value_and_cost
 
