@@ -8,7 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 import tourproof as tp
-from tests.oracle import COMBINATIONS, DayOracle, many, objectives_for, ruled_instance
+from tests.day_oracle import COMBINATIONS, DayOracle, objectives_for, ruled_instance
+from tests.oracle import many
 from tourproof.cli.app import app
 from tourproof.hybrid.methods import METHODS
 from tourproof.instances.features import Feature

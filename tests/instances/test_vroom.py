@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import tourproof as tp
-from tests.oracle import DayOracle, many
+from tests.day_oracle import DayOracle
+from tests.oracle import many
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "vroom-day.json"
 
