@@ -68,6 +68,7 @@ def test_a_request_that_cannot_give_one_is_refused_before_the_run(cli, tiny, tmp
         ([path, "--method", "search"], "proves nothing"),
         ([tiny], "overwrite"),
         ([path, "--output", path], "same file"),
+        ([tmp_path / "both.png", "--plot", tmp_path / "both.png"], "same file"),
         ([tmp_path / "no" / "proof.json"], "does not exist"),
     ):
         outcome = cli("solve", tiny, "--certificate", *arguments)
@@ -135,3 +136,11 @@ def test_a_campaign_writes_one_for_each_run_that_proves(tiny, tmp_path):
     tp.bench(tiny, tmp_path / "runs.db", **asked)
     (path,) = (tmp_path / "proofs").iterdir()
     assert tp.check_proof(tp.read(tiny), path).optimal
+
+
+def test_a_certificates_bound_is_shown_in_the_days_units(cli, file, tmp_path):
+    day = file("name,x,y,open,close\nDepot,0,0,8:00,17:00\nMill,500,0,8:00,9:00\n", "day.csv")
+    reading, path = [day, "--speed", 30], tmp_path / "proof.json"
+    solved = cli("solve", *reading, "--objective", "makespan", "--certificate", path)
+    assert "of the bound 8:02\n" in solved.out
+    assert cli("check-proof", *reading, path, "--vehicles", 0).status == 2

@@ -44,6 +44,7 @@ DESCRIPTIVE = {
     "end": "home",
     "end_point": POINTS,
     "service_in_costs": Decimal(2),
+    "hides_service": True,
     "lkh_scale": 10,
     "vroom": object(),
 }

@@ -192,3 +192,13 @@ def test_the_published_late_tours(data):
     audit = tp.audit(data / "neural" / "lkh_tsptw200_hard.pkl")
     late = [at for at, it in enumerate(audit.claims) if it.verdict != "attained"]
     assert late == [3, 39, 50, 69, 124] and audit.totals["infeasible"] == 5
+
+
+@pytest.mark.parametrize("name", ["set.pkl", "set.npz"])
+def test_a_damaged_or_absent_set_is_not_blamed_on_the_index(file, name):
+    path = file("", name)
+    with pytest.raises(tp.InputError, match="empty or damaged"):
+        tp.read(path, index=0)
+    path.unlink()
+    with pytest.raises(tp.InputError, match=r"(?i)no such file"):
+        tp.read(path, index=0)

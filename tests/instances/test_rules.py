@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import tourproof as tp
+from tests.conftest import TINY
 from tourproof.instances.rules import BreakRule, Gap, Rules
 
 TUESDAY = Path(__file__).parents[2] / "examples" / "tuesday.csv"
@@ -256,3 +257,11 @@ def test_convert_keeps_what_a_table_holds_and_names_the_rest(tmp_path):
         tp.write(day, tmp_path / "day.vrp")
     resting = day.with_rules(break_=(40000, 50000, 5), max_duration=9000, finish_in_window=True)
     assert len(tp.write(resting, tmp_path / "day.csv", force=True)) == 3
+
+
+@pytest.mark.parametrize("part", [{}, {"stops": "1,2"}, {"end": 3}])
+@pytest.mark.parametrize("rule", [{"break_": (5, 20, 2)}, {"finish_in_window": True}])
+def test_service_inside_the_arcs_is_refused_for_any_part_of_the_file(file, part, rule):
+    path = file(TINY + "# Sum of service times: 3\n")
+    with pytest.raises(tp.InputError, match="has them in its arcs"):
+        tp.read(path, **part, **rule)

@@ -213,3 +213,15 @@ def test_the_report_sorts_and_filters_in_a_browser(file, folder, tmp_path):
         ["chromium", *flags, page.as_uri()], capture_output=True, text=True, timeout=120
     ).stdout
     assert "<title>9.5,100</title>" in shown
+
+
+def test_a_vroom_problem_is_found_by_its_bare_name(file, tmp_path):
+    problem = """{"vehicles": [{"id": 1, "start_index": 0, "end_index": 0}],
+        "jobs": [{"id": 5, "location_index": 1}],
+        "matrices": {"car": {"durations": [[0, 60], [120, 0]]}}}"""
+    instance = tp.read(file(problem, "day.json"))
+    result = tp.solve(instance, workers=1)
+    tp.save(result, tmp_path / "day.1.json")
+    claims = file(f"instance,value\nday,{result.value}\nday.json,{result.value}\n", "claims.csv")
+    audit = tp.audit([claims, tmp_path / "day.1.json"], tmp_path, workers=1)
+    assert [it.verdict for it in audit.claims] == ["optimal"] * 3

@@ -63,8 +63,9 @@ def solve(
         require_not_input(output, [path, reading["matrix"]])
     if certificate is not None:
         require_not_input(certificate, [path, reading["matrix"], start])
-        if output is not None and os.path.realpath(output) == os.path.realpath(certificate):
-            raise InputError("--output and --certificate name the same file", output)
+        for flag, other in (("--output", output), ("--plot", plot)):
+            if other is not None and os.path.realpath(other) == os.path.realpath(certificate):
+                raise InputError(f"{flag} and --certificate name the same file", other)
     if plot is not None:
         figures.require_plottable(plot)
     instance = tourproof.read(path, **reading).with_vehicles(vehicles).departing_at(depart)

@@ -6,7 +6,7 @@ from typing import Any
 
 from tourproof.errors import InputError
 from tourproof.files import FilePath
-from tourproof.hybrid.limits import Limits
+from tourproof.hybrid.limits import Limits, whole_number
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.validate import proofs
@@ -38,6 +38,8 @@ def check_proof(
     limits = Limits.of(time_limit=time_limit, memory_limit=memory_limit)
     seconds = DEFAULT_SECONDS if limits.seconds is None else limits.seconds
     goal = None if objective is None else Objective.named(objective)
+    if vehicles is not None:
+        vehicles = whole_number(vehicles, "the number of vehicles", 1)
     outcome = proofs.check_proof(
         instance, certificate, time_limit=seconds, memory_limit=limits.memory_here()
     )

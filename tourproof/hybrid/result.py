@@ -1,5 +1,6 @@
 """What a solve returns."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from decimal import Decimal
 from typing import Any
@@ -84,9 +85,13 @@ class Certificate:
         }
 
     def __str__(self) -> str:
+        return self.in_words("{:f}".format)
+
+    def in_words(self, shown: Callable[[Decimal], str]) -> str:
+        """As `str` gives it, with the bound written by `shown`."""
         if self.document is None:
             return f"none: {self.reason}"
-        claim = "infeasibility" if self.bound is None else f"the bound {self.bound:f}"
+        claim = "infeasibility" if self.bound is None else f"the bound {shown(self.bound)}"
         return (
             f"of {claim}"
             if self.complete

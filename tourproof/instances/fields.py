@@ -67,6 +67,8 @@ class Fields:
     """The ticks that a route with no stops takes. None if its arc is forbidden."""
     service_in_costs: Decimal = Decimal(0)
     """The sum of the service times that a matrix file says its arcs include, in units."""
+    hides_service: bool = False
+    """Whether they include any. A part of the instance keeps this, though not the sum."""
     lkh_scale: int = 1
     """The file's SCALE, by which LKH multiplies the lengths that it reports."""
     vroom: VroomSource | None = None

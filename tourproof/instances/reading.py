@@ -134,6 +134,10 @@ def read(
     try:
         if not is_frame(source) and is_neural_set(path):
             instance = _read_member(path, index, format, options)
+        elif index is not None and Path(path).suffix.lower() in (".pkl", ".npz"):
+            if not os.path.exists(path):
+                raise InputError("there is no such file")
+            raise InputError("this is not a pickle or numpy's archive; it may be empty or damaged")
         elif index is not None:
             raise InputError("--index is for a .pkl or .npz file of many instances")
         elif is_frame(source):

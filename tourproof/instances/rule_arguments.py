@@ -71,7 +71,7 @@ def ruled(
 def _without_service(instance: "Instance", has_break: bool) -> "Instance":
     """A matrix file may hide service times in its arcs, where these rules cannot see them."""
     rule = "a break" if has_break else "finishing within the window"
-    if instance.service_in_costs:
+    if instance.hides_service:
         raise InputError(
             f"{rule} needs each stop's service time, and this file has them in its arcs"
         )

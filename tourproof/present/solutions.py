@@ -1,6 +1,7 @@
 """The terminal's account of one instance: a solve, a check, a verdict, or a description."""
 
 from decimal import Decimal
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tourproof.instances.instance import Instance
@@ -54,7 +55,7 @@ def result_lines(instance: Instance, result: "Result", record: "Record | None") 
     if result.stop_reason != "proof":
         facts.append(("stopped", _STOP_REASONS.get(result.stop_reason, result.stop_reason)))
     facts += [("gave up", sentence) for sentence in why_unproved(result)]
-    facts += _assurances(result) + _comparison(result, record)
+    facts += _assurances(instance, result) + _comparison(result, record)
     facts += _routes(instance, result.routes)
     if result.objective == Objective.PRIZE:
         if result.value is not None:
@@ -117,7 +118,7 @@ def verification_lines(instance: Instance, outcome: "Verification") -> list[str]
         )
     facts += _value_and_bound(instance, outcome.objective, outcome.value, outcome.bound, prover)
     facts += [("proof", f"no tour exists, by {prover}")] * outcome.infeasible
-    facts += _assurances(outcome) + _routes(instance, outcome.routes)
+    facts += _assurances(instance, outcome) + _routes(instance, outcome.routes)
     return aligned(facts, left=(0, 1))
 
 
@@ -205,8 +206,12 @@ def _value_and_bound(
     )
 
 
-def _assurances(outcome: "Result | Verification") -> Facts:
-    asked = {"certificate": outcome.certificate, "second proof": outcome.confirmation}
+def _assurances(instance: Instance, outcome: "Result | Verification") -> Facts:
+    shown, certificate = partial(amount, instance, outcome.objective), outcome.certificate
+    asked = {
+        "certificate": certificate and certificate.in_words(shown),
+        "second proof": outcome.confirmation,
+    }
     return [(name, str(it)) for name, it in asked.items() if it is not None]
 
 

@@ -43,7 +43,8 @@ def campaign_lines(campaign: "Campaign", by: str) -> list[str]:
         "",
         *(f"failed: {printable(error)}" for error in errors),
         *(_tour_line(name, counts) for name, counts in campaign.tour_totals.items()),
-        f"{len(campaign.runs)} runs, of which {campaign.resumed} were stored already{ending}",
+        f"{len(campaign.runs)} run{'s' * (len(campaign.runs) != 1)}, "
+        f"of which {campaign.resumed} were stored already{ending}",
     ]
 
 
@@ -75,7 +76,7 @@ def audit_lines(audit: "Audit", shows_all: bool) -> list[str]:
         )
     totals = ", ".join(f"{count} {verdict}" for verdict, count in audit.totals.items())
     table = [*aligned(rows, left=(0, 1, 3, 4)), ""] if shown else []
-    return [*table, f"{len(audit.claims)} claims: {totals}"]
+    return [*table, f"{len(audit.claims)} claim{'s' * (len(audit.claims) != 1)}: {totals}"]
 
 
 def markdown(table: Table) -> str:

@@ -38,7 +38,8 @@ def read_matrix(source: Source, name: str, options: Options) -> Instance:
     travel = table(rows, decimals, size + 1)
     instance = Instance(travel, table(windows, decimals), rounding=arcs.rounding, name=name)
     stated = _SERVICE_SUM.search(" ".join(source.comments))
-    return instance.replaced(service_in_costs=Decimal(stated[1])) if stated else instance
+    service = Decimal(stated[1]) if stated else 0
+    return instance.replaced(service_in_costs=service, hides_service=True) if service else instance
 
 
 def _matrix_row(source: Source, arcs: ArcRows, origin: int, size: int) -> Row:

@@ -51,7 +51,7 @@ class Audit:
 
     def __str__(self) -> str:
         counts = (f"{count} {verdict}" for verdict, count in self.totals.items())
-        return ", ".join([f"{len(self.claims)} claims", *counts])
+        return ", ".join([f"{len(self.claims)} claim{'s' * (len(self.claims) != 1)}", *counts])
 
     def __repr__(self) -> str:
         return f"<Audit: {self}>"

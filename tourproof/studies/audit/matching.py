@@ -78,13 +78,16 @@ class Matcher:
         set_name = statement.set_name
         if "/" in name and not set_name:
             set_name, name = name.split("/")[-2:]
-        named = self._folder.files_named(name, set_name)
+        names = [name]
         # A solution file's name is often the instance's, followed by a value.
-        while statement.solution_file and not named and "." in name:
-            name = name.rpartition(".")[0]
-            named = self._folder.files_named(name, set_name)
-        if named:
-            return [self._one_of(named, name, statement)]
+        while statement.solution_file and "." in name:
+            names.append(name := name.rpartition(".")[0])
+        # Solutions end in .json too, so a VROOM problem is looked for last.
+        own = statement.solution_file and statement.solution_file.resolve()
+        for spelling in [*names, *(f"{it}.json" for it in names)]:
+            named = self._folder.files_named(spelling, set_name)
+            if named := [it for it in named if it != own or spelling in names]:
+                return [self._one_of(named, spelling, statement)]
         if (size := class_size(name)) and statement.routes is None:
             members: dict[str, list[Path]] = {}
             for file in self._folder.files_of_class(name, set_name):
