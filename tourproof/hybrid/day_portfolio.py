@@ -11,7 +11,7 @@ from typing import Any
 
 from tourproof.core.incumbent import INFEASIBLE, Incumbent, Standing, Steps
 from tourproof.hybrid.lanes import by_turns, until
-from tourproof.hybrid.methods import METHODS, Kind, Method
+from tourproof.hybrid.methods import METHODS, Method
 from tourproof.hybrid.prize_starts import offer_least_route
 from tourproof.hybrid.run import Run
 from tourproof.instances.objective import Objective
@@ -61,7 +61,7 @@ def _proving(run: Run) -> Steps:
             run.conflicts.prove(run.incumbent),
             lambda: run.incumbent.value is not None or run.elapsed > ends,
         )
-    if not (provers := _own_provers(run)):
+    if not (provers := _provers_by_fit(run)):
         return
     first, *others = (_relaxed(run, method) for method in provers)
     others_start = run.elapsed + _OTHERS_AFTER_SECONDS
@@ -72,14 +72,15 @@ def _proving(run: Run) -> Steps:
         yield from second
 
 
-def _own_provers(run: Run) -> list[Method]:
+def _provers_by_fit(run: Run) -> list[Method]:
     """Those that lack nothing but rules of the day, by how many."""
     features = run.instance.features
     provers = [
         method
         for method in METHODS.values()
-        if method.kind is Kind.MODEL and method.proves and not method.uses_ortools
-        if run.objective in method.modules and features - method.features <= DAY_RULES
+        if method.certifies
+        and run.objective in method.modules
+        and features - method.features <= DAY_RULES
     ]
     return sorted(provers, key=lambda it: (len(features - it.features), it.name != "labelling"))
 

@@ -9,7 +9,7 @@ from tourproof.hybrid.day_portfolio import day_lane
 from tourproof.hybrid.lanes import until
 from tourproof.hybrid.methods import Kind, Method
 from tourproof.hybrid.portfolio import auto_lane
-from tourproof.hybrid.prize_plan import prize_lane
+from tourproof.hybrid.prize_portfolio import prize_lane
 from tourproof.hybrid.run import Run
 from tourproof.instances.objective import Objective
 

@@ -219,18 +219,7 @@ class Solve:
             result = replace(result, certificate=certifying.certificate_of(run))
         if result.stop_reason == "interrupted":
             return result
-        try:
-            if confirm:
-                result = replace(
-                    result,
-                    confirmation=certifying.confirmation_of(
-                        run, result.certificate, limits.memory_here()
-                    ),
-                )
-            if explain and result.status == "infeasible" and run.conflicts is not None:
-                result = replace(result, explanation=explanation_of(run))
-        except KeyboardInterrupt:
-            result = replace(result, stop_reason="interrupted")
+        result = _followed_up(run, result, limits, confirm, explain)
         return replace(result, seconds=now() - self._began)
 
     def _prepare(self, run: Run) -> None:
@@ -252,6 +241,18 @@ class Solve:
             run.incumbent.offer([[]], "start")
         if self._method.proves or self._objective is Objective.PRIZE or self._instance.size == 1:
             simple_bounds.prove(self._instance, self._objective, run.incumbent)
+
+
+def _followed_up(run: Run, result: Result, limits: Limits, confirm: bool, explain: bool) -> Result:
+    try:
+        if confirm:
+            second = certifying.confirmation_of(run, result.certificate, limits.memory_here())
+            result = replace(result, confirmation=second)
+        if explain and result.status == "infeasible" and run.conflicts is not None:
+            result = replace(result, explanation=explanation_of(run))
+    except KeyboardInterrupt:
+        result = replace(result, stop_reason="interrupted")
+    return result
 
 
 def _checked_start(

@@ -16,7 +16,7 @@ from tourproof.instances.objective import Objective
 def prepare_worker(methods: Iterable[Method | None], objective: Objective) -> None:
     wanted = list(filter(None, methods))
     if any(method.kind is Kind.AUTO for method in wanted):
-        wanted += [it for it in METHODS.values() if it.proves and not it.uses_ortools]
+        wanted += [it for it in METHODS.values() if it.certifies]
     import_methods(wanted, objective)
     _set_up_process()
 

@@ -69,6 +69,8 @@ def read_certificate(source: FilePath | Mapping[str, Any], guard: Guard) -> Cert
     path = None if isinstance(source, Mapping) else source
     top = Hint(source if path is None else _parsed(path, guard), "certificate")
     try:
+        if isinstance(top.value, Mapping) and "proof" not in top.value:
+            raise top.refusal('it has no "proof"; solve writes one with --certificate')
         if top.field("format_version").integer(1, NO_LIMIT) > CERTIFICATE_FORMAT_VERSION:
             raise top.field("format_version").refusal("this version needs a newer tourproof")
         return Certificate(
