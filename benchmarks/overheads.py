@@ -119,10 +119,10 @@ def beside_a_release(folder: Path, trees: Sequence[Path], repeats: int) -> None:
     show(rows)
 
 
-def beside_pyvrp(folder: Path, every: int) -> None:
-    """From the command to the best known value, on a sample of the classic files."""
+def beside_pyvrp(folder: Path, files: list[Path]) -> None:
+    """From the command to the best known value, after one run to fill the caches."""
     ours, theirs = [], []
-    for file in [*classic_files()[:1], *classic_files()[::every]]:
+    for file in [*classic_files()[:1], *files]:
         target, cache = threshold(reference(file), "travel"), folder / "kernels0"
         search = ["--method", "search", "--workers", 1, "--time-limit", _PYVRP_SECONDS, "--json"]
         ours.append(
@@ -171,6 +171,7 @@ def main() -> None:
     parser.add_argument("--cores", type=int, default=1)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--every", type=int, default=11, help="Take every so many classic files.")
+    parser.add_argument("--set", default="*", help="Only the classic files of this set.")
     parser.add_argument("--count", type=int, default=100, help="Instances of the test set.")
     options = parser.parse_args()
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: options.cores])
@@ -180,7 +181,7 @@ def main() -> None:
             release = [options.release.resolve()] if options.release else []
             beside_a_release(folder, [HERE, *release], options.repeats)
         if "pyvrp" in options.parts:
-            beside_pyvrp(folder, options.every)
+            beside_pyvrp(folder, classic_files(options.set)[:: options.every])
         if "neural" in options.parts:
             on_a_test_set(folder, options.count)
     if "steps" in options.parts:
