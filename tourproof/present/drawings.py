@@ -20,7 +20,9 @@ from tourproof.present.places import (
 )
 from tourproof.validate.report import Break, Visit
 
-_WIDTH, _MARGIN, _TALLEST_MAP, _LETTER_WIDTH, _LINE = 720, 40, 460, 6.0, 12
+_WIDTH, _MARGIN, _LETTER_WIDTH, _LINE = 720, 40, 6.0, 12
+# A short route leaves room for its schedule on the first page, and a long one fills it.
+_LOW_MAP, _TALL_MAP = 460, 840
 _MOST_MAP_NAMES, _MOST_MAP_LABELS = 25, 300
 _NAMES_WIDTH, _ROW = 130, 13
 
@@ -40,7 +42,7 @@ def route_map(instance: Instance, route: list[int], left_out: list[int]) -> str:
     places = places * (squeeze_of(instance), -1)
     places -= places.min(axis=0)
     extent = places.max(axis=0)
-    room = np.array([_WIDTH, _TALLEST_MAP]) - 2 * _MARGIN
+    room = np.array([_WIDTH, _LOW_MAP if len(route) < _MOST_MAP_NAMES else _TALL_MAP]) - 2 * _MARGIN
     places /= (extent / room).max() or 1.0
     height = places[:, 1].max() + 2 * _MARGIN
     places += ((_WIDTH - places[:, 0].max()) / 2, _MARGIN)
