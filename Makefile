@@ -17,7 +17,7 @@ test: .venv/installed-dev
 	$(BIN)/python -m pytest -q --numprocesses auto --dist loadfile
 
 test-lowest: $(LOWEST)/installed
-	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels \
+	PYTHONPATH="$(CURDIR)" NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels \
 		$(LOWEST)/bin/python -m pytest -q --numprocesses auto --dist loadfile
 
 docs: .venv/installed-dev
