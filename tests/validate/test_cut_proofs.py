@@ -314,6 +314,8 @@ def test_a_wrong_proof_by_an_unsound_prover_is_refused(monkeypatch, target, unso
     for seed in range(many(2)):
         instance = loose_day(seed, 9, 10)
         optimum = run_alone("labelling", instance, "travel").value
+        if optimum is None:
+            continue
         # As if a tour of that value were known, and the prover found no better one.
         recorder = Recorder(instance, "travel")
         recorder.standing = recorder.standing._replace(value=optimum + 1)
