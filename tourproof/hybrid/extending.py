@@ -13,7 +13,7 @@ from tourproof.hybrid.limits import Limits, seconds_of, whole_number
 from tourproof.hybrid.result import Result, result_of
 from tourproof.hybrid.run import Run
 from tourproof.hybrid.solving import DEFAULT_SECONDS
-from tourproof.instances.features import Feature
+from tourproof.instances.features import TIMING_CHOICES
 from tourproof.instances.instance import Instance
 from tourproof.instances.objective import Objective
 from tourproof.instances.ticks import Number
@@ -33,7 +33,7 @@ def build_model(
     from tourproof.models.cpsat.model import build
 
     instance = instance.with_vehicles(vehicles).departing_at(depart)
-    if choices := instance.features & {Feature.BREAK, Feature.MAX_DURATION}:
+    if choices := instance.features & TIMING_CHOICES:
         raise InputError(
             f"build_model does not support {' or '.join(sorted(choices))}: its times are those of "
             "serving each stop as early as possible, and the rule leaves no such schedule"

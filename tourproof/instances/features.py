@@ -14,3 +14,7 @@ class Feature(StrEnum):
     BREAK = "a break"
     MAX_DURATION = "a longest duration"
     FINISH_IN_WINDOW = "finishing within the window"
+
+
+# Under these a route has choices to make, so it cannot just serve each stop as early as possible.
+TIMING_CHOICES = frozenset({Feature.BREAK, Feature.MAX_DURATION})

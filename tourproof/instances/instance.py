@@ -11,7 +11,7 @@ from tourproof.instances.arguments import Label, checked_points, require_size
 from tourproof.instances.arrays import to_ticks
 from tourproof.instances.assembling import assembled
 from tourproof.instances.distances import euclidean_distances
-from tourproof.instances.features import Feature
+from tourproof.instances.features import TIMING_CHOICES
 from tourproof.instances.fields import Fields
 from tourproof.instances.fingerprint import fingerprint_of
 from tourproof.instances.frames import in_order, row_names
@@ -195,7 +195,7 @@ class Instance(Fields):
                 f"{objective} is for one vehicle; only prize takes a fleet. Pass --vehicles 1"
             )
         if objective is Objective.WEIGHTED_WAIT:
-            if choices := self.features & {Feature.BREAK, Feature.MAX_DURATION}:
+            if choices := self.features & TIMING_CHOICES:
                 raise InputError(
                     f"{objective} does not support {' or '.join(sorted(choices))}: it prices the "
                     "waits of serving each stop as early as possible, and the rule leaves no such "

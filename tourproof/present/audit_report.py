@@ -6,7 +6,7 @@ from string import Template
 from typing import TYPE_CHECKING
 
 from tourproof.present import drawings
-from tourproof.present.text import number
+from tourproof.present.text import counted, number
 from tourproof.validate.report import Report
 
 if TYPE_CHECKING:
@@ -35,9 +35,7 @@ def _text(value: object) -> str:
 
 
 def _row(finding: "Finding") -> str:
-    fleet = f", {finding.vehicles} vehicle{'s' * (finding.vehicles > 1)}" * (
-        finding.objective == "prize"
-    )
+    fleet = f", {counted(finding.vehicles, 'vehicle')}" if finding.objective == "prize" else ""
     files = finding.files[0] if len(finding.files) == 1 else f"{len(finding.files)} files"
     rounding = f", rounding {finding.rounding}" if finding.rounding else ""
     drawing = _timelines(finding.report) if finding.report and not finding.report.passed else ""

@@ -60,9 +60,9 @@ def route_map(instance: Instance, route: list[int], left_out: list[int]) -> str:
     if len(texts) <= _MOST_MAP_LABELS:
         widths = [_LETTER_WIDTH * len(it) + 2 for it in texts]
         found = label_places(path[: len(texts)], widths, _LINE, (0, 0, _WIDTH, height))
-        placed = [it for it in zip(texts, path, found, strict=False) if it[2] is not None]
-        for text, (x, y), place in placed:
-            assert place is not None
+        for text, (x, y), place in zip(texts, path, found, strict=False):
+            if place is None:
+                continue
             if place.is_far:
                 leader = f"M{x:.1f} {y:.1f}L{place.x:.1f} {place.y:.1f}"
                 shapes.insert(1, f'<path class="leader" d="{leader}"/>')

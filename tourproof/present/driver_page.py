@@ -13,7 +13,7 @@ from tourproof.instances.objective import Objective
 from tourproof.present import drawings
 from tourproof.present.places import windows_at
 from tourproof.present.schedules import Line, lines_of
-from tourproof.present.text import amount, moment, percent, printable, span
+from tourproof.present.text import amount, counted, moment, percent, printable, span
 from tourproof.validate.report import Report
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def _length(instance: Instance, value: Decimal) -> str:
 def _section(instance: Instance, report: Report, index: int) -> str:
     route, schedule, rest = report.routes[index], report.schedules[index], report.breaks[index]
     leaves, ends = schedule[0].start, schedule[-1].start
-    facts = f"{len(route)} stop{'s' * (len(route) != 1)}, from {_time(instance, leaves)} "
+    facts = f"{counted(len(route), 'stop')}, from {_time(instance, leaves)} "
     facts += f"to {_time(instance, ends)} ({_length(instance, ends - leaves)})"
     if instance.clock and instance.clock.cost_unit != "min":
         cost = int(instance.costs[[0, *route], [*route, 0]].sum()) if route else 0

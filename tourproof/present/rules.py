@@ -3,7 +3,7 @@
 from tourproof.instances.features import Feature
 from tourproof.instances.instance import Instance
 from tourproof.instances.ticks import NEVER
-from tourproof.present.text import moment, span
+from tourproof.present.text import counted, moment, span
 
 
 def hours_of(instance: Instance, stop: int) -> str:
@@ -14,10 +14,10 @@ def rules_in_words(instance: Instance) -> dict[Feature, str]:
     """A phrase for each rule that is in use."""
     rules = instance.rules
     words = {
-        Feature.SEVERAL_WINDOWS: f"{_count(len(rules.gaps_by_stop), 'stop')} with several windows",
+        Feature.SEVERAL_WINDOWS: f"{counted(len(rules.gaps_by_stop), 'stop')} with several windows",
         Feature.FINISH_IN_WINDOW: "service ends within the window",
-        Feature.ORDER: f"{_count(len(rules.order), 'pair')} in order",
-        Feature.REQUIRED_STOPS: _count(len(rules.required), "required stop"),
+        Feature.ORDER: f"{counted(len(rules.order), 'pair')} in order",
+        Feature.REQUIRED_STOPS: counted(len(rules.required), "required stop"),
     }
     if rules.break_ is not None:
         opens, closes, length = rules.break_
@@ -38,7 +38,3 @@ def _between(instance: Instance, opens: int, closes: int) -> str:
     if closes == opens:
         return f"at {opening}"
     return f"between {opening} and {moment(instance, instance.to_units(closes))}"
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"

@@ -9,7 +9,17 @@ from tourproof.instances.objective import Objective
 from tourproof.present.explanations import explanation_lines
 from tourproof.present.rules import hours_of, rules_in_words
 from tourproof.present.schedules import lines_of
-from tourproof.present.text import aligned, amount, moment, named, number, percent, printable, span
+from tourproof.present.text import (
+    aligned,
+    amount,
+    counted,
+    moment,
+    named,
+    number,
+    percent,
+    printable,
+    span,
+)
 from tourproof.validate.checking import check
 from tourproof.validate.report import Report, Violation
 
@@ -181,7 +191,7 @@ def description_lines(instance: Instance, about: "Description") -> list[str]:
 def _heading(instance: Instance, objective: str) -> Facts:
     parts = [instance.name or "unnamed", f"{instance.size - 1} stops"]
     if objective == Objective.PRIZE:
-        parts.append(f"{instance.vehicles} vehicle{'s' * (instance.vehicles > 1)}")
+        parts.append(counted(instance.vehicles, "vehicle"))
     if instance.rounding:
         parts.append(f"rounding {instance.rounding}")
     facts = [("instance", ", ".join(parts))]

@@ -4,7 +4,7 @@ import re
 from dataclasses import astuple
 from typing import TYPE_CHECKING
 
-from tourproof.present.text import aligned, number, printable
+from tourproof.present.text import aligned, counted, number, printable
 from tourproof.validate.verdicts import STANDING
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def campaign_lines(campaign: "Campaign", by: str) -> list[str]:
         "",
         *(f"failed: {printable(error)}" for error in errors),
         *(_tour_line(name, counts) for name, counts in campaign.tour_totals.items()),
-        f"{len(campaign.runs)} run{'s' * (len(campaign.runs) != 1)}, "
+        f"{counted(len(campaign.runs), 'run')}, "
         f"of which {campaign.resumed} were stored already{ending}",
     ]
 
@@ -76,7 +76,7 @@ def audit_lines(audit: "Audit", shows_all: bool) -> list[str]:
         )
     totals = ", ".join(f"{count} {verdict}" for verdict, count in audit.totals.items())
     table = [*aligned(rows, left=(0, 1, 3, 4)), ""] if shown else []
-    return [*table, f"{len(audit.claims)} claim{'s' * (len(audit.claims) != 1)}: {totals}"]
+    return [*table, f"{counted(len(audit.claims), 'claim')}: {totals}"]
 
 
 def markdown(table: Table) -> str:

@@ -25,6 +25,10 @@ def number(value: object) -> str:
     return "-" if value is None else printable(value)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 def percent(share: float | None) -> str:
     """Never 0.00% for a gap that is still open."""
     return "-" if share is None else "<0.01%" if 0 < share < 0.00005 else f"{share:.2%}"
